@@ -1,0 +1,16 @@
+"""Pin map of the emulated board. Numbers are GPIO numbers; boards/README.md has the wiring."""
+
+NAME = "emulator"
+
+# (controller, SDA, SCL). The taps have a bus of their own, so a stuck one cannot stop the clock.
+TAP_BUS = (0, 4, 5)
+EARTH_BUS = (1, 6, 7)
+
+WETNESS_EXCITE = 11
+DOOR = 12  # pulled up; low while the door is shut
+RELAY_AUX = 13  # pulled up; low while the contact is closed
+HOLD_PULSE = 14  # rising edges keep the relay and the supply able to run
+RELAY_ENABLE = 15
+SUPPLY_ENABLE = 16
+USB_POWER = 24  # high while a laptop is plugged in
+LED = 25

@@ -1,0 +1,1 @@
+"""The host tool: device link, store, file readers, report and command line."""

@@ -1,0 +1,1 @@
+"""The night-bias policy: a pure state machine."""

@@ -1,0 +1,5 @@
+"""Thresholds of the detector."""
+
+from ..setting import Setting
+
+DETECTOR_SETTINGS: tuple[Setting, ...] = ()

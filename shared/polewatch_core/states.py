@@ -1,0 +1,33 @@
+"""The detector's states. The numbers are stored in logs: append, never reorder."""
+
+VERDICTS = ("undecided", "no_pid", "pid")
+UNDECIDED, NO_PID, PID = range(3)
+
+CAUSES = (
+    "none",
+    "pid",
+    "shade",
+    "soiling",
+    "bypass_diode",
+    "mismatch",
+    "tap_fault",
+    "inverter_off",
+    "too_little_data",
+)
+(
+    CAUSE_NONE,
+    CAUSE_PID,
+    CAUSE_SHADE,
+    CAUSE_SOILING,
+    CAUSE_BYPASS_DIODE,
+    CAUSE_MISMATCH,
+    CAUSE_TAP_FAULT,
+    CAUSE_INVERTER_OFF,
+    CAUSE_TOO_LITTLE_DATA,
+) = range(9)
+
+SEVERITIES = ("none", "early", "moderate", "severe")
+SEVERITY_NONE, SEVERITY_EARLY, SEVERITY_MODERATE, SEVERITY_SEVERE = range(4)
+
+TRENDS = ("unknown", "stable", "worsening", "recovering")
+TREND_UNKNOWN, TREND_STABLE, TREND_WORSENING, TREND_RECOVERING = range(4)

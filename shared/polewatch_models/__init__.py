@@ -1,0 +1,1 @@
+"""Full-precision models: pure functions on numpy arrays, no I/O."""

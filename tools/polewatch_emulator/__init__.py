@@ -1,0 +1,1 @@
+"""A board emulator that runs the unmodified firmware."""
