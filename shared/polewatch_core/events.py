@@ -47,7 +47,7 @@ NAMES = (
     TREATMENT_CHANGED,
 ) = range(21)
 
-# The chip reports machine.reset() as a watchdog reset; a `stopped` event before it tells them apart.
+# The chip reports machine.reset() as a watchdog reset; a `stopped` event before it tells which.
 START_REASONS = ("power_on", "watchdog_or_reset")
 STOP_REASONS = ("repl", "error")
 STATE_FILES = ("settings", "detector", "bias", "marks")
