@@ -1,0 +1,81 @@
+"""A node's interval records as numpy columns, in log order and physical units."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polewatch.store import packing
+from polewatch.store.database import Database
+from polewatch.store.history import CORRECTED, SURE, UNSURE, LogHistory, stored_segments
+from polewatch.store.nodes import Log, Node
+from polewatch_core.dates import EPOCH_UNIX_S
+from polewatch_core.records import INTERVALS, TAPS
+
+Columns = dict[str, NDArray[Any]]
+
+# Column: (stored column, stored units in one of the column's).
+READINGS = {
+    **{f"v_{tap}": (f"{tap}_mv", 1e3) for tap in TAPS},
+    "i_string": ("current_ma", 1e3),
+    "leakage_a": ("leakage_na", 1e9),
+    "leakage_peak_a": ("leakage_peak_na", 1e9),
+    "wetness_pct": ("wetness_pct", 1.0),
+    "temperature_c": ("temperature_dc", 10.0),
+    "humidity_pct": ("humidity_pct", 1.0),
+    "bias_s": ("bias_s", 1.0),
+    "bias_a": ("bias_ua", 1e6),
+}
+
+
+def _stored_columns(database: Database, log: Log) -> Columns:
+    names = packing.COLUMNS[INTERVALS]
+    segments = stored_segments(database, log, INTERVALS)
+    total = sum(row_count for _, row_count, _ in segments)
+    planes = np.empty((4, len(names), total), np.uint8)
+    seq = np.arange(total, dtype=np.int64)
+    start = 0
+    with database.explaining():
+        for first_seq, row_count, data in segments:
+            block = np.frombuffer(packing.byte_planes(INTERVALS, row_count, data), np.uint8)
+            planes[:, :, start : start + row_count] = block.reshape(4, len(names), row_count)
+            seq[start : start + row_count] += first_seq - start
+            start += row_count
+    words = np.stack(tuple(planes), axis=-1).view("<i4")[:, :, 0]
+    return {"seq": seq, **dict(zip(names, words, strict=True))}
+
+
+def _dated(stored: Columns, corrections_s: dict[int, int]) -> Columns:
+    time_s = stored["minute"].astype(np.int64) * 60 + EPOCH_UNIX_S
+    clock = np.where(stored["clock_sure"], SURE, UNSURE).astype(np.uint8)
+    unsure = np.flatnonzero(clock == UNSURE)
+    runs = stored["clock_run"][unsure]
+    for run in corrections_s.keys() & set(np.unique(runs).tolist()):
+        rows = unsure[runs == run]
+        time_s[rows] += corrections_s[run]
+        clock[rows] = CORRECTED
+    return {"time": time_s, "clock": clock}
+
+
+def read_log_intervals(database: Database, log: Log) -> Columns:
+    """`clock` indexes history.CLOCKS; the rest are the export's columns."""
+    with database.transaction(write=False):
+        stored, history = _stored_columns(database, log), LogHistory(database, log)
+    columns = {"seq": stored["seq"], **_dated(stored, history.corrections_s)}
+    for name, (source, per_unit) in READINGS.items():
+        # Dividing gives the float nearest the decimal, so it prints short and reads back exactly.
+        columns[name] = stored[source] / per_unit
+        columns[name][stored[source] == packing.MISSING] = np.nan
+    columns["duration_s"] = stored["duration_min"] * 60
+    columns["partial"] = stored["partial"].astype(np.uint8)
+    restart = np.zeros(len(stored["seq"]) + 1, np.uint8)  # the spare: a row not yet synced
+    restart[np.searchsorted(stored["seq"], history.baseline_restart_seqs)] = 1
+    columns["baseline_restart"] = restart[:-1]
+    return columns
+
+
+def read_intervals(database: Database, node: Node) -> Columns:
+    parts = [read_log_intervals(database, log) for log in node.logs]
+    if len(parts) == 1:
+        return parts[0]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
