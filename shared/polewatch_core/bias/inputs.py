@@ -1,0 +1,19 @@
+"""What the policy is told at each step."""
+
+
+class Inputs:
+    """One object, refilled for every step. None is a reading that failed."""
+
+    def __init__(self) -> None:
+        self.elapsed_ms = 0  # since the last step, by a timer that the calendar cannot move
+        self.age_ms = 0  # of the oldest tap or supply reading
+        self.minute: int | None = None  # of dates.py; None unless the clock is valid
+        self.tap_mv: int | None = None  # the highest tap; None if any fitted one is lost
+        self.current_ma: int | None = None  # 0 where no sensor is fitted
+        self.wetness_pct: int | None = None
+        self.supply_v: int | None = None  # signed
+        self.supply_ua: int | None = None
+        self.contact_closed = False  # by the auxiliary contact
+        self.door_open = True
+        self.technician = False
+        self.hold_lapsed = False  # the pulse train broke, so relay and supply have dropped

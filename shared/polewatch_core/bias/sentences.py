@@ -1,0 +1,107 @@
+"""A plain sentence for each name in `codes.py`. For the host: the node never imports this."""
+
+from .. import events
+from . import codes
+
+REASONS = {
+    "fault": "A fault is latched. Mend its cause, then run `polewatch clear-fault`.",
+    "mode_off": "Bias is switched off (bias_mode=off).",
+    "not_configured": "Site, earthing, cell type or polarity is missing or does not allow bias.",
+    "not_needed": "The string shows no PID to treat.",
+    "course_done": "The course is complete. Raise bias_course_nights to extend it.",
+    "no_progress": "Treatment brought no further recovery, so it has stopped.",
+    "door_open": "The door is open, or its wire is broken.",
+    "technician": "A laptop is connected.",
+    "readings_stale": "The latest readings are too old.",
+    "taps_lost": "A voltage tap or the current sensor gives no reading.",
+    "monitor_lost": "The supply's voltage or current monitor gives no reading.",
+    "wetness_lost": "The wetness grid gives no reading.",
+    "clock_invalid": "The clock is not valid. `polewatch sync` sets it.",
+    "light": "The string sees light.",
+    "sun_up": "By the clock the sun is up, or within the dusk or dawn margin.",
+    "not_dark_for_long": "The string has not yet read dark for bias_dark_min.",
+    "dark_by_day": (
+        "The string read dark while the sun was high, and has seen no light since."
+        " Check the tap leads, the clock and the site."
+    ),
+    "wet": "The glass is wet, or has only just dried.",
+    "time_spent": "Tonight's hours are used up.",
+    "charge_spent": "Tonight's charge is used up.",
+    "starts_spent": "Bias has started as often as one night allows.",
+    "loop_stalled": "The firmware was late with the hold pulse.",
+    "state_unsaved": "The night's budget could not be saved to flash.",
+    "supply_live": "The supply's output is still live.",
+    "resting": "The relay rests for ten minutes after each use.",
+    "stopped": "The firmware stopped or restarted.",
+}
+
+FAULTS = {
+    "over_current": "The supply current passed its limit. Test the array's insulation.",
+    "contact_welded": (
+        "The contact is closed although the relay is released. Treat the supply as connected to"
+        " the string; isolate it and replace the relay."
+    ),
+    "contact_dead": "The contact did not close, or fell open. Check the relay and its wiring.",
+    "no_voltage": "The supply gave too little voltage. Check its power, fuse and enable line.",
+    "wrong_polarity": "The supply's polarity would cause PID in this cell type. Check its wiring.",
+    "over_voltage": "The supply gave more than bias_supply_max_v. Check its setting.",
+    "supply_stuck_on": "The supply is live although disabled. Isolate it; check its enable line.",
+    "state_lost": (
+        "The saved bias state was unreadable, so an earlier fault may be forgotten. Check the log."
+    ),
+}
+
+PHASES = {
+    "off": "Bias is off.",
+    "watching": "Watching: bias starts if PID is found.",
+    "treating": "Treating PID each night.",
+    "holding": "The string has recovered; a few more nights make sure that it holds.",
+    "recovered": "The string has recovered and treatment has stopped.",
+    "maintenance": "PID has returned: giving a maintenance dose.",
+    "no_progress": "Treatment stopped for lack of progress; it resumes if the string gets worse.",
+    "nightly": "Bias every night.",
+    "course": "A course of nights is under way.",
+    "course_done": "The course is complete.",
+}
+
+_AT_THE_BOX = ("door_open", "technician")
+_NOT_WANTED = ("mode_off", "not_configured", "not_needed", "course_done", "no_progress")
+
+# The unit of the `value` in a fault_latched event.
+_FAULT_UNITS = {
+    "over_current": "µA",
+    "no_voltage": "V",
+    "wrong_polarity": "V",
+    "over_voltage": "V",
+    "supply_stuck_on": "V",
+}
+
+
+def describe_event(code: int, detail: int, value: int) -> str:
+    """The sentence for a bias event; empty for other events and for codes newer than this host."""
+    if code in (events.BIAS_ON, events.TREATMENT_CHANGED) and detail < len(codes.PHASES):
+        return PHASES[codes.PHASES[detail]]
+    if code == events.BIAS_OFF and detail < len(codes.REASONS):
+        return REASONS[codes.REASONS[detail]]
+    if code == events.FAULT_LATCHED and detail < len(codes.FAULTS):
+        name = codes.FAULTS[detail]
+        reading = " It read %d %s." % (value, _FAULT_UNITS[name]) if name in _FAULT_UNITS else ""
+        return FAULTS[name] + reading
+    return ""
+
+
+def explain(status: dict) -> str:
+    """Why bias is or is not on, from the "bias" part of a node's status."""
+    if status["faults"]:
+        return " ".join([FAULTS.get(name, name) for name in status["faults"]] + [REASONS["fault"]])
+    if status["relay"]:
+        return "Bias is on, and is stopping because a laptop is connected."
+    # Whoever asks is at the box with a laptop, and wants to know what happens once they leave.
+    others = [name for name in status["blockers"] if name not in _AT_THE_BOX]
+    if others and others[0] in _NOT_WANTED:
+        name = others[0]
+        return PHASES["recovered"] if status["phase"] == "recovered" else REASONS[name]
+    phase = PHASES.get(status["phase"], status["phase"])
+    if not others:
+        return phase + " Bias starts once the door is shut and the laptop is unplugged."
+    return " ".join([phase, "Not now:"] + [REASONS.get(name, name) for name in others])
