@@ -1,1 +1,6 @@
-"""The fixed-point ΔVop detector."""
+"""The fixed-point ΔVop detector. docs/detector.md explains the method."""
+
+from .node import Detector
+from .readings import dvop_bp
+
+__all__ = ["Detector", "dvop_bp"]

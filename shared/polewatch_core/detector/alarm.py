@@ -1,0 +1,148 @@
+"""The PID alarm of one watched module: baseline, persistence, hysteresis, severity and trend."""
+
+from .. import states
+from ..compat import const
+from .bands import zeros
+
+_KEPT_DAYS = const(30)
+_LEVEL_DAYS = const(5)
+_TREND_DAYS = const(10)
+_SETTLING_DAYS = const(12)
+_MODERATE_BP = const(100)
+_SEVERE_BP = const(400)
+
+
+class Limits:
+    """The thresholds in force. Without a current sensor the light is a guess, so they are wider."""
+
+    def __init__(self, settings: dict) -> None:
+        self.has_current = settings["current_sensor"] == "yes"
+        wider = 1 if self.has_current else 2
+        self.growth_bp: int = settings["alarm_loss_pct"] * wider * wider
+        self.existing_bp: int = settings["existing_loss_pct"] * wider
+        self.alarm_days: int = settings["alarm_days"] * wider
+        self.clear_days: int = settings["clear_days"]
+        self.baseline_days: int = settings["baseline_days"]
+        self.soiling_bp: int = settings["soiling_pct"] * wider
+        self.mismatch_bp: int = settings["mismatch_pct"] * wider
+
+
+class Recent:
+    """The last thirty daily values."""
+
+    def __init__(self) -> None:
+        self.values = zeros(_KEPT_DAYS)
+        self.count = 0
+
+    def add(self, value: int) -> None:
+        self.values[self.count % _KEPT_DAYS] = value
+        self.count += 1 if self.count < 2 * _KEPT_DAYS else 1 - _KEPT_DAYS
+
+    def median(self, days: int) -> int:
+        values = self.values
+        days = min(days, self.count)
+        end = self.count % _KEPT_DAYS
+        for at in range(end - days, end):
+            value = values[at]
+            below = above = 0
+            for other in range(end - days, end):
+                if values[other] < value:
+                    below += 1
+                elif values[other] > value:
+                    above += 1
+            if 2 * below <= days >= 2 * above:
+                return value
+        return 0
+
+    def ago(self, days: int) -> int:
+        return self.values[(self.count - 1 - days) % _KEPT_DAYS]
+
+
+class Alarm:
+    def __init__(self) -> None:
+        self.losses = Recent()
+        self.levels = Recent()
+        self.learned = False
+        self.baseline_bp = 0
+        self.level_bp = 0  # the loss against the reference module, smoothed
+        self.limit_bp = 0
+        self.peak_bp = 0  # of the latest alarm
+        self.votes = 0  # for raising the alarm, or for clearing it while it is raised
+        self.opposite_votes = 0  # for a shunt in the reference module
+        self.raised = False
+        self.recovered = False
+
+    def rescale(self, per_mille: int) -> None:
+        """The full current has grown, so the same shunt is a smaller share of it."""
+        self.baseline_bp = (self.baseline_bp * per_mille + 500) // 1000
+
+    def add_day(self, loss_bp: int, shunt_shaped: bool, limits: Limits) -> None:
+        self.losses.add(loss_bp)
+        self.level_bp = self.losses.median(_LEVEL_DAYS)
+        self.levels.add(self.level_bp)
+        if not self.learned and self.losses.count >= limits.baseline_days:
+            self.baseline_bp = self.losses.median(limits.baseline_days)
+            self.learned = True
+        if self.peak_bp:
+            # Recovery may show that the baseline held PID. It only ever moves down.
+            self.baseline_bp = min(self.baseline_bp, max(self.level_bp, 0))
+        self.limit_bp = self._limit_bp(self.baseline_bp, limits)
+        clear_bp = self.limit_bp - max(limits.growth_bp // 2, self.limit_bp // 3)
+        if self.raised:
+            self._vote_to_clear(loss_bp, clear_bp, limits)
+        else:
+            self.votes = _vote(self.votes, loss_bp, self.limit_bp, shunt_shaped)
+            if self.learned and self.votes >= limits.alarm_days:
+                self.raised = True
+                self.peak_bp = max(self.level_bp, 1)
+                self.votes = 0
+        self.recovered = self.learned and not self.raised and self.level_bp < self.limit_bp
+        opposite_bp = self._limit_bp(-self.baseline_bp, limits) + limits.growth_bp
+        self.opposite_votes = _vote(self.opposite_votes, -loss_bp, opposite_bp, shunt_shaped)
+
+    def severity(self) -> int:
+        if not self.raised:
+            return states.SEVERITY_NONE
+        if self.level_bp < _MODERATE_BP:
+            return states.SEVERITY_EARLY
+        return states.SEVERITY_MODERATE if self.level_bp < _SEVERE_BP else states.SEVERITY_SEVERE
+
+    def trend(self) -> int:
+        if self.levels.count <= _TREND_DAYS:
+            return states.TREND_UNKNOWN
+        change = self.level_bp - self.levels.ago(_TREND_DAYS)
+        if not self.peak_bp and self.level_bp < (self.baseline_bp + self.limit_bp) // 2:
+            return states.TREND_STABLE
+        if abs(change) < 10 + abs(self.level_bp) // 8:
+            return states.TREND_STABLE
+        return states.TREND_WORSENING if change > 0 else states.TREND_RECOVERING
+
+    def _limit_bp(self, baseline_bp: int, limits: Limits) -> int:
+        existing_bp = limits.existing_bp
+        if self.losses.count < _SETTLING_DAYS:
+            existing_bp *= 2  # dull first days make any shunt look larger
+        if not self.learned:
+            return existing_bp
+        # An estimate wanders by a share of itself, whichever module has the poorer shunt.
+        grown_bp = baseline_bp + abs(baseline_bp) // 2 + limits.growth_bp
+        return max(limits.growth_bp // 3, min(grown_bp, existing_bp))
+
+    def _vote_to_clear(self, loss_bp: int, clear_bp: int, limits: Limits) -> None:
+        self.peak_bp = max(self.peak_bp, self.level_bp)
+        # Recovery may stay incomplete: a small rest of a large loss also clears.
+        rest_bp = min(self.peak_bp // 4, limits.existing_bp * 2 // 3)
+        if loss_bp < max(clear_bp, rest_bp):
+            self.votes += 1
+        else:
+            self.votes = max(0, self.votes - 2)
+        if self.votes >= limits.clear_days:
+            self.raised = False
+            self.votes = 0
+            self.baseline_bp = max(self.baseline_bp, self.level_bp)
+
+
+def _vote(votes: int, loss_bp: int, limit_bp: int, shunt_shaped: bool) -> int:
+    """A shunt cannot vanish for a day, so a clean day outweighs a bad one."""
+    if loss_bp < limit_bp:
+        return max(0, votes - 2)
+    return min(votes + 1, 60) if shunt_shaped else votes

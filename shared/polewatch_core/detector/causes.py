@@ -1,0 +1,111 @@
+"""What else than PID makes the two modules differ. It names a cause and never moves the alarm."""
+
+from .. import states
+from ..compat import const
+from .alarm import Limits, Recent
+from .bands import HIGHEST, LOWEST, MEDIAN, PER_BAND, zeros
+from .readings import MEDIUM, STRONG, WEAK
+from .shunt import deficit_bp, relative_bp
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+_SUBSTRING_BP = const(1500)  # a deficit: a quarter of the voltage or more is missing
+_SHADE_BP = const(600)
+_VOTE = const(256)
+_CONVINCED = const(400)
+_UNSEEN = const(-99999)
+
+
+class Causes:
+    def __init__(self) -> None:
+        self.first_days = Recent()
+        self.learned = False
+        self.baseline_bp = 0  # the deficit that does not depend on light
+        self.bypass_days = 0
+        self.scores = zeros(len(states.CAUSES))
+
+    def add_day(self, profile: "Sequence[float]", loss_bp: int, limits: Limits) -> None:
+        if not profile[WEAK * PER_BAND + 1] or not profile[MEDIUM * PER_BAND + 1]:
+            return
+        # Rain washes dirt off and clouds hide shade, so those fade slowly.
+        for cause in (states.CAUSE_SHADE, states.CAUSE_SOILING, states.CAUSE_MISMATCH):
+            self.scores[cause] -= self.scores[cause] >> 4 + (cause == states.CAUSE_SHADE)
+        cause = self._cause_today(profile, loss_bp, limits)
+        if cause == states.CAUSE_BYPASS_DIODE:
+            self.bypass_days = min(self.bypass_days + 1, 5)
+        else:
+            self.bypass_days = max(self.bypass_days - 1, 0)
+            if cause:
+                self.scores[cause] += _VOTE
+
+    def cause(self) -> int:
+        if self.bypass_days >= 3:
+            return states.CAUSE_BYPASS_DIODE
+        best = states.CAUSE_NONE
+        best_score = _CONVINCED
+        for cause in (states.CAUSE_SHADE, states.CAUSE_SOILING, states.CAUSE_MISMATCH):
+            score = self.scores[cause] * (1 if cause == states.CAUSE_SHADE else 2)
+            if score > best_score and self.scores[cause] > _CONVINCED:
+                best = cause
+                best_score = score
+        return best
+
+    def _cause_today(self, profile: "Sequence[float]", loss_bp: int, limits: Limits) -> int:
+        if _lacks_substring(profile):
+            return states.CAUSE_BYPASS_DIODE
+        top = STRONG if profile[STRONG * PER_BAND + 1] else MEDIUM
+        bright = _even_bp(profile, top * PER_BAND + MEDIAN, loss_bp)
+        medium = _even_bp(profile, MEDIUM * PER_BAND + MEDIAN, loss_bp)
+        even = bright if abs(bright) < abs(medium) else medium
+        if not self.learned:
+            self.first_days.add(int(even))
+            self.baseline_bp = self.first_days.median(limits.baseline_days)
+            self.learned = self.first_days.count >= limits.baseline_days
+        # Thresholds are voltages; near the maximum power point a deficit is 3/4 of one.
+        mismatch_bp = limits.mismatch_bp * 3 // 4
+        if _shaded(profile, top, loss_bp, even):
+            return states.CAUSE_SHADE
+        if abs(bright - even) > mismatch_bp:
+            return states.CAUSE_MISMATCH
+        if abs(even - self.baseline_bp) > limits.soiling_bp * 3 // 4:
+            return states.CAUSE_SOILING
+        return states.CAUSE_MISMATCH if abs(even) > mismatch_bp * 3 // 2 else states.CAUSE_NONE
+
+
+def _even_bp(profile: "Sequence[float]", at: int, loss_bp: int) -> float:
+    """A cell's deficit without the shunt's share."""
+    return deficit_bp(profile[at]) - loss_bp * 1000 // profile[at + 1]
+
+
+def _lacks_substring(profile: "Sequence[float]") -> bool:
+    """Even the best cell of each band is far off, and by the same ratio."""
+    medium = profile[MEDIUM * PER_BAND + MEDIAN]
+    if -2500 < medium < 3300:
+        return False
+    best = HIGHEST if medium < 0 else LOWEST
+    for band in range(WEAK, 4):
+        at = band * PER_BAND + best
+        if profile[at + 1] and abs(relative_bp(profile[at], medium)) > 1000:
+            return False
+    return True
+
+
+def _shaded(profile: "Sequence[float]", top: int, loss_bp: int, even_bp: float) -> bool:
+    """Some hour is far off, while another at least as bright is not."""
+    for band in range(WEAK, top + 1):
+        at = band * PER_BAND
+        low = _even_bp(profile, at + LOWEST, loss_bp) - even_bp
+        high = _even_bp(profile, at + HIGHEST, loss_bp) - even_bp
+        worst = at + (LOWEST if low > -high else HIGHEST)
+        size = max(low, -high)
+        if size > _SHADE_BP + abs(loss_bp) * 1000 // profile[worst + 1]:
+            for rank in range(3):
+                other = top * PER_BAND + 2 * rank
+                if (
+                    profile[other + 1] * 8 >= profile[worst + 1] * 7
+                    and abs(_even_bp(profile, other, loss_bp) - even_bp) * 4 < size
+                ):
+                    return True
+    return False
