@@ -1,0 +1,22 @@
+"""The detector on a whole log: in floating point, or by replaying the node's own code."""
+
+from .full import analyze_log
+from .inputs import VERDICT_SETTINGS, row_dvop_percent, settings_for
+from .replay import replay_log
+from .result import AlarmPeriod, Analysis, Daily, Finding
+
+# Raise it whenever the same log may give another result: stores cache results under it.
+DETECTOR_VERSION = 1
+
+__all__ = [
+    "DETECTOR_VERSION",
+    "VERDICT_SETTINGS",
+    "AlarmPeriod",
+    "Analysis",
+    "Daily",
+    "Finding",
+    "analyze_log",
+    "replay_log",
+    "row_dvop_percent",
+    "settings_for",
+]
