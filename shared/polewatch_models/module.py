@@ -1,0 +1,97 @@
+"""From a module's datasheet to its two-diode cells, healthy or shunted by PID."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ._arrays import Floats, Values
+from .arrhenius import ZERO_CELSIUS_K, arrhenius, thermal_voltage
+from .cell import Cells
+from .string_solver import String
+
+# Our assumptions for a crystalline cell, since a datasheet gives none of them.
+_BAND_GAP_EV = 1.2  # silicon's, extrapolated to 0 K
+_ISC_PER_K = 0.0005
+_SECOND_DIODE_SHARE = 0.08  # of the photocurrent, at open circuit
+_HEALTHY_SHUNT_SHARE = 0.002  # of the current, at maximum power
+_OHMIC_SHARE_OF_PID = 0.8  # the rest flows through the second diode
+
+
+@dataclass(frozen=True)
+class Datasheet:
+    """At standard test conditions. Half-cut cells count once for each parallel pair."""
+
+    isc_a: float
+    voc_v: float
+    imp_a: float
+    vmp_v: float
+    cells: int
+    width_m: float = 1.0
+    length_m: float = 1.65
+
+    @property
+    def pmp_w(self) -> float:
+        return self.imp_a * self.vmp_v
+
+
+def module_cells(
+    sheet: Datasheet,
+    irradiance_w_m2: Values,
+    temperature_c: Values,
+    shunting: Values = 0.0,
+    healthy_shunt: Values = _HEALTHY_SHUNT_SHARE,
+) -> Cells:
+    """`shunting` is the share of the rated current that PID takes at the rated voltage.
+
+    While it is small and even, it equals the power loss. `healthy_shunt` is the same for the
+    shunt that the cell was made with.
+    """
+    return _cells(
+        sheet, _series_ohm(sheet), irradiance_w_m2, temperature_c, shunting, healthy_shunt
+    )
+
+
+def _cells(
+    sheet: Datasheet,
+    series_ohm: Values,
+    irradiance_w_m2: Values = 1000.0,
+    temperature_c: Values = 25.0,
+    shunting: Values = 0.0,
+    healthy_shunt: Values = _HEALTHY_SHUNT_SHARE,
+) -> Cells:
+    rated_vt = thermal_voltage(25)
+    voc_v, vmp_v = sheet.voc_v / sheet.cells, sheet.vmp_v / sheet.cells
+    saturation1_a = (1 - _SECOND_DIODE_SHARE) * sheet.isc_a * np.exp(-voc_v / rated_vt)
+    second_at_vmp_a = _SECOND_DIODE_SHARE * sheet.isc_a * np.exp((vmp_v - voc_v) / (2 * rated_vt))
+    second_at_vmp_a = second_at_vmp_a + (1 - _OHMIC_SHARE_OF_PID) * shunting * sheet.imp_a
+    ideality2 = 2 + 2 * shunting / (shunting + 0.2)
+    saturation2_a = second_at_vmp_a * np.exp(-vmp_v / (ideality2 * rated_vt))
+
+    warmer = (temperature_c + ZERO_CELSIUS_K) / (25 + ZERO_CELSIUS_K)
+    carriers = warmer**3 * arrhenius(temperature_c, _BAND_GAP_EV, 25)  # grows as ni²
+    return Cells(
+        sheet.isc_a * (1 + _ISC_PER_K * (temperature_c - 25)) * (irradiance_w_m2 / 1000),
+        saturation1_a * carriers,
+        saturation2_a * np.exp(np.log(carriers) / ideality2),
+        ideality2,
+        series_ohm,
+        (healthy_shunt + _OHMIC_SHARE_OF_PID * shunting) * sheet.imp_a / vmp_v,
+        thermal_voltage(temperature_c),
+    )
+
+
+@lru_cache(maxsize=64)
+def _series_ohm(sheet: Datasheet) -> float:
+    """The series resistance of one cell that gives the rated power."""
+    tried_ohm = np.linspace(0, 0.5, 41) * sheet.vmp_v / sheet.cells / sheet.imp_a
+    power_w = String(_cells(sheet, tried_ohm[:, None, None, None]), sheet.cells).at_mpp().power_w
+    return float(np.interp(-sheet.pmp_w, -power_w, tried_ohm))
+
+
+def stc_loss_percent(sheet: Datasheet, shunting: Values, cell_count: Values) -> Floats:
+    """Power lost on a flasher. `shunting` broadcasts to (cases, substrings, cells)."""
+    cases = np.array(shunting, dtype=float, ndmin=3)
+    cases = np.concatenate([np.zeros_like(cases[:1]), cases])[:, None]
+    power_w = String(module_cells(sheet, 1000.0, 25.0, cases), cell_count).at_mpp().power_w
+    return 100 * (1 - power_w[1:] / power_w[0])
