@@ -1,5 +1,6 @@
 import json
 import os
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from polewatch.cli.app import main
+
+ROOT = Path(__file__).parents[1]
 
 settings.register_profile(
     "seeded",
@@ -56,5 +59,32 @@ def polewatch(capsys, monkeypatch, tmp_path):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
         return Result(stop.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def micropython():
+    """Runs MicroPython with the project on its path, and returns what it printed."""
+    from polewatch_emulator.errors import EmulatorError
+    from polewatch_emulator.interpreter import micropython_command
+
+    try:
+        command = micropython_command()
+    except EmulatorError as error:
+        pytest.skip(str(error))
+    folders = ("shared", "firmware", "boards/emulator", "tools", "tests")
+    search_path = os.pathsep.join([*(str(ROOT / folder) for folder in folders), ".frozen"])
+
+    def run(*arguments):
+        done = subprocess.run(
+            [*command, "-X", "heapsize=32M", *map(str, arguments)],
+            env=os.environ | {"MICROPYPATH": search_path},
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
 
     return run

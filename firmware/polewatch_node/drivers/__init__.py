@@ -1,0 +1,1 @@
+"""Register-level chip drivers. They raise OSError on failure and allocate nothing."""

@@ -1,0 +1,101 @@
+"""The USB link: assembles request frames and sends replies, a little at each pass of the loop."""
+
+import select
+import sys
+from time import ticks_diff, ticks_ms
+
+from micropython import const
+
+from polewatch_core import frames
+
+_BYTES_PER_PASS = const(256)
+_WRITE_BYTES = const(512)  # a write to a port that nobody reads blocks for up to 500 ms
+_GIVE_UP_MS = const(2_000)
+_BUSY_WAIT_MS = const(20)
+_PAUSE_MS = const(100)
+_TALKING_MS = const(10_000)
+_CR = const(13)
+_LF = const(10)
+_CTRL_C = const(3)
+_START = frames.START[0]
+
+
+class Link:
+    def __init__(self) -> None:
+        self._stdin, self._stdout = sys.stdin.buffer, sys.stdout.buffer
+        self._readable, self._writable = select.poll(), select.poll()
+        self._readable.register(sys.stdin, select.POLLIN)
+        self._writable.register(sys.stdout, select.POLLOUT)
+        self._byte = bytearray(1)
+        self._line = bytearray(frames.LONGEST_REQUEST_BYTES)
+        self._length = 0
+        self._reply: memoryview | None = None
+        self._progress_ms = 0
+        self._heard_ms = 0
+        self.talking = False  # something has been sent to us lately
+        self._at_rest = True
+        self._return_after_rest = False
+
+    def wait(self, timeout_ms: int) -> frames.Frame | None:
+        """The loop's only sleep. Returns early with a request, or after some I/O."""
+        if self._reply is not None:
+            self._send(min(timeout_ms, _BUSY_WAIT_MS))
+            timeout_ms = 0
+        for _ in self._readable.ipoll(timeout_ms):
+            return self._receive()
+        if self.talking and ticks_diff(ticks_ms(), self._heard_ms) > _TALKING_MS:
+            self.talking = False
+        return None
+
+    def reply(self, request: frames.Frame, kind: str, body: bytes) -> None:
+        """Replaces any reply still unsent: the host has given up on that one."""
+        self._reply = memoryview(frames.encode(request.request_id, kind, body))
+        self._progress_ms = ticks_ms()
+
+    def _send(self, timeout_ms: int) -> None:
+        reply = self._reply
+        assert reply is not None
+        for _ in self._writable.ipoll(timeout_ms):
+            self._stdout.write(reply[:_WRITE_BYTES])
+            self._reply = reply[_WRITE_BYTES:] if len(reply) > _WRITE_BYTES else None
+            self._progress_ms = ticks_ms()
+            return
+        if ticks_diff(ticks_ms(), self._progress_ms) > _GIVE_UP_MS:
+            self._reply = None
+
+    def _receive(self) -> frames.Frame | None:
+        now_ms = ticks_ms()
+        if not self.talking or ticks_diff(now_ms, self._heard_ms) > _PAUSE_MS:
+            self._at_rest = True
+        self._heard_ms, self.talking = now_ms, True
+        for _ in range(_BYTES_PER_PASS):
+            self._stdin.readinto(self._byte)
+            frame = self._take(self._byte[0])
+            if frame or not self._has_input():
+                return frame
+        return None
+
+    def _has_input(self) -> bool:
+        for _ in self._readable.ipoll(0):
+            return True
+        return False
+
+    def _take(self, byte: int) -> frames.Frame | None:
+        # mpremote opens with Return and Ctrl-C. Only on a line at rest is that not noise.
+        if byte == _CTRL_C and self._return_after_rest:
+            raise KeyboardInterrupt
+        self._return_after_rest = byte == _CR and self._at_rest
+        self._at_rest = False
+        if byte == _LF:
+            length, self._length = self._length, 0
+            frame = frames.decode(bytes(memoryview(self._line)[:length])) if length else None
+            self._at_rest = frame is not None
+            return frame
+        if byte == _START:
+            self._line[0], self._length = byte, 1
+        elif 0 < self._length < len(self._line):
+            self._line[self._length] = byte
+            self._length += 1
+        else:
+            self._length = 0
+        return None

@@ -1,0 +1,180 @@
+"""What the host can ask of the node. Each request may be repeated without harm."""
+
+import gc
+import json
+import struct
+
+import board
+import machine
+
+from polewatch_core import VERSION, events, frames, states
+from polewatch_core import settings as schema
+from polewatch_core.setting import SettingError
+
+from . import saved_settings, state_files
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .node import Node
+
+_LAST_MINUTE = 100 * 525_960  # the end of 2099
+
+
+def _hello(node: "Node", _: dict) -> dict:
+    return {
+        "firmware": VERSION,
+        "build": node.build,
+        "on_trial": node.confirm_update is not None,
+        "fell_back": node.fell_back,
+        "sampled": node.sampler.sample.taken_ms is not None,
+        "board": board.NAME,
+        "board_id": machine.unique_id().hex(),
+        "log_id": node.log.log_id.hex(),
+        "name": node.settings["name"],
+    }
+
+
+def _status(node: "Node", _: dict) -> dict:
+    detector, clock = node.watch.detector, node.clock
+    try:
+        last_error = state_files.load("last_error")
+    except ValueError:
+        last_error = None
+    status = _hello(node, _)
+    status.update(
+        verdict=states.VERDICTS[detector.verdict],
+        cause=states.CAUSES[detector.cause],
+        severity=states.SEVERITIES[detector.severity],
+        trend=states.TRENDS[detector.trend],
+        dvop_bp=detector.dvop_bp,
+        alarm_day=detector.alarm_day,
+        catching_up=node.watch.behind,
+        clock={"minute": clock.minute, "second": clock.second, "sure": clock.sure},
+        sample=node.sampler.sample.__dict__,
+        sensors=node.health.status(),
+        door_open=bool(node.panel.door_open()),
+        bias=node.bias.status(),
+        log=node.log.status(),
+        last_error=last_error and last_error.decode(),
+    )
+    return status
+
+
+def _memory(node: "Node", _: dict) -> dict:
+    gc.collect()
+    return {"free_bytes": gc.mem_free(), "used_bytes": gc.mem_alloc()}
+
+
+def _settings(node: "Node", _: dict) -> dict:
+    return schema.as_texts(node.settings)
+
+
+def _configure(node: "Node", texts: dict) -> dict:
+    settings = schema.changed(node.settings, texts)
+    changes = sum(settings[name] != value for name, value in node.settings.items())
+    if changes:
+        saved_settings.save(settings)
+        node.close_interval()
+        node.settings = settings
+        node.bias.configure(settings)
+        node.sampler.configure(settings)
+        node.watch.configure(settings)
+        node.begin_interval()
+        node.journal.write(events.SETTINGS_CHANGED, 0, changes)
+    return schema.as_texts(settings)
+
+
+def _set_clock(node: "Node", time: dict) -> dict:
+    clock, minute, second = node.clock, int(time["minute"]), int(time["second"])
+    if not (0 <= minute < _LAST_MINUTE and 0 <= second < 60):
+        raise ValueError("the time must lie between 2000 and 2099")
+    step_s, was_sure = clock.seconds_to(minute, second), clock.sure
+    is_break = clock.is_break(step_s)
+    if is_break:
+        node.close_interval()
+    if is_break or abs(step_s) > 2:
+        node.journal.write(events.CLOCK_SET, 0, step_s)
+        clock.set(minute, second)
+    if is_break:
+        node.begin_interval()
+    return {"step_s": step_s, "was_sure": was_sure}
+
+
+def _list(node: "Node", _: dict) -> bytes:
+    listing = bytearray()
+    for stream in node.log.streams:
+        for first_seq, size in stream.segments():
+            listing.extend(struct.pack(frames.SEGMENT_ENTRY, stream.number, first_seq, size))
+    return bytes(listing)
+
+
+def _read(node: "Node", where: dict) -> bytes:
+    return node.log.streams[where["stream"]].read(where["first_seq"])
+
+
+def _mark_synced(node: "Node", upto: dict) -> dict:
+    intervals, event_rows, days = (int(seq) for seq in upto["next_seqs"])
+    node.log.mark_synced([intervals, event_rows, days])
+    return {}
+
+
+def _restart_baseline(node: "Node", _: dict) -> dict:
+    node.close_interval()
+    node.watch.restart_baseline()
+    node.begin_interval()
+    return {}
+
+
+def _clear_fault(node: "Node", _: dict) -> dict:
+    node.bias.clear_fault()
+    return node.bias.status()
+
+
+def _test_relay(node: "Node", _: dict) -> dict:
+    node.bias.start_relay_test()
+    return node.bias.status()
+
+
+def _confirm(node: "Node", _: dict) -> dict:
+    node.confirm()
+    return _hello(node, _)
+
+
+_HANDLERS = {
+    "hello": _hello,
+    "status": _status,
+    "memory": _memory,
+    "settings": _settings,
+    "configure": _configure,
+    "set_clock": _set_clock,
+    "list": _list,
+    "read": _read,
+    "mark_synced": _mark_synced,
+    "restart_baseline": _restart_baseline,
+    "clear_fault": _clear_fault,
+    "test_relay": _test_relay,
+    "confirm": _confirm,
+}
+
+
+def _handle(node: "Node", request: frames.Frame) -> bytes:
+    if request.version != frames.PROTOCOL_VERSION:
+        raise ValueError("this node speaks protocol %d" % frames.PROTOCOL_VERSION)
+    if request.kind not in _HANDLERS:
+        raise ValueError("this node does not know that request")
+    arguments = json.loads(request.body) if request.body else {}
+    if not isinstance(arguments, dict):
+        raise ValueError("the body must be a JSON object")
+    result = _HANDLERS[request.kind](node, arguments)
+    return result if isinstance(result, bytes) else frames.json_body(result)
+
+
+def answer(node: "Node", request: frames.Frame) -> None:
+    if request.kind in (frames.OK, frames.ERROR):
+        return  # our own reply, echoed by a terminal
+    try:
+        node.link.reply(request, frames.OK, _handle(node, request))
+    except Exception as error:  # no request may stop the sampling
+        reason = "setting" if isinstance(error, SettingError) else type(error).__name__
+        body = frames.json_body({"reason": reason, "message": str(error)})
+        node.link.reply(request, frames.ERROR, body)

@@ -1,0 +1,112 @@
+"""One stream of rows on littlefs: a folder of segments, each a file of at most one flash block.
+
+A file of several blocks is a backward-linked list, so damage to one block would cost the others.
+"""
+
+import os
+from binascii import crc32
+
+from polewatch_core.records import STREAMS, Row
+from polewatch_core.segment import MOST_ROWS, SEGMENT_BYTES, SegmentReader, pack_header, pack_row
+
+from .state_files import make_folder
+
+
+class Stream:
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self._folder = "/" + STREAMS[number]
+        make_folder(self._folder)
+        self.log_id = b""
+        self.next_seq = 0
+        self.last: Row | None = None
+        self.damaged_seq: int | None = None  # a segment found damaged and not yet reported
+        self._open_seq = 0
+        self._open_bytes = SEGMENT_BYTES  # full: the next row starts a segment
+        self._open_crc = 0
+        self._resume()
+
+    def segments(self) -> list[tuple[int, int]]:
+        """(first seq, size in bytes), oldest first."""
+        found = []
+        for entry in os.ilistdir(self._folder):
+            try:
+                found.append((int(entry[0], 16), entry[-1]))
+            except ValueError:
+                pass  # somebody's own file
+        found.sort()
+        return found
+
+    def read(self, first_seq: int) -> bytes:
+        try:
+            with open(self._path(first_seq), "rb") as file:
+                return file.read(SEGMENT_BYTES)
+        except OSError:
+            return b""
+
+    def remove(self, first_seq: int) -> None:
+        os.remove(self._path(first_seq))
+
+    def skip_to(self, seq: int) -> None:
+        """Never hand out a seq below this one again."""
+        if seq > self.next_seq:
+            self.next_seq = seq
+            self._open_bytes = SEGMENT_BYTES
+
+    def extend(self, row: Row) -> bool:
+        """Append to the open segment; False if the row needs a new one."""
+        row.seq = self.next_seq
+        packed = pack_row(row, self.last)
+        size = self._open_bytes
+        if size + len(packed) > SEGMENT_BYTES:
+            return False
+        self._open_bytes = SEGMENT_BYTES  # until it has worked
+        with open(self._path(self._open_seq), "a+b") as file:
+            # Rows behind a damaged one could not be read, so check before adding any.
+            file.seek(0)
+            if crc32(file.read(size)) != self._open_crc:
+                self.damaged_seq = self._open_seq
+                return False
+            file.write(packed)
+        self._written(row, size + len(packed), crc32(packed, self._open_crc))
+        return True
+
+    def start_segment(self, row: Row) -> None:
+        row.seq = self._open_seq = self.next_seq
+        packed = pack_header(self.number, self.log_id, row.seq) + pack_row(row, None)
+        with open(self._path(row.seq), "wb") as file:
+            file.write(packed)
+        self._written(row, len(packed), crc32(packed))
+
+    def _written(self, row: Row, size: int, crc: int) -> None:
+        self.last, self.next_seq = row, row.seq + 1
+        self._open_bytes, self._open_crc = size, crc
+
+    def _path(self, first_seq: int) -> str:
+        return "%s/%08x" % (self._folder, first_seq)
+
+    def _resume(self) -> None:
+        newest = True
+        for first_seq, size in reversed(self.segments()):
+            if not size:  # the power failed between creating and writing it
+                self.remove(first_seq)
+                continue
+            data = self.read(first_seq)
+            try:
+                reader = SegmentReader(data)
+            except ValueError:  # written by the newer firmware that we fell back from
+                reader = SegmentReader(b"")
+            whole = reader.has_header and reader.first_seq == first_seq
+            for row in reader if whole else ():
+                self.last = row
+            if newest and whole and not reader.damaged:
+                self.next_seq, self._open_seq = reader.next_seq, first_seq
+                self._open_bytes, self._open_crc = size, crc32(data)
+            elif newest:
+                # A laptop may hold its unreadable rows, so their numbers stay taken.
+                self.damaged_seq = first_seq
+                self.next_seq = first_seq + MOST_ROWS
+            if whole:
+                self.log_id = reader.log_id
+                return
+            newest = False

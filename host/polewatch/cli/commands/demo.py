@@ -1,0 +1,161 @@
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from polewatch.cli.options import JsonFlag
+from polewatch.cli.output import print_json, print_table, progress_bar, say
+from polewatch.errors import DeviceError, InputError
+
+if TYPE_CHECKING:
+    from polewatch_emulator.board import Board
+
+_START_S = 1_772_373_600  # 2026-03-01 09:00 in Miami
+_SAMPLE_S = 200
+_DAY_S = 86_400
+_MARK = "Simulated by polewatch demo"
+
+# (name, scenario, bias mode), the slowest to emulate first.
+_NODES = (
+    ("PID, bias automatic", "pid", "automatic"),
+    ("PID, bias off", "pid", "off"),
+    ("Healthy", "healthy", "off"),
+)
+
+
+def _clear_earlier_demo(store_path: Path) -> None:
+    from polewatch.store import open_store
+
+    if not store_path.exists():
+        return
+    with open_store(store_path) as store:
+        if any(node.settings["note"] != _MARK for node in store.nodes()):
+            raise InputError(f"{store_path} holds records of real nodes. Use another --out.")
+    store_path.unlink()
+
+
+def _set_up(board: "Board", name: str, bias_mode: str) -> None:
+    from polewatch.cli.settings_input import apply_texts, checked_texts
+    from polewatch.device.install import flash_node
+    from polewatch.device.link import connect
+
+    scenario = board.world.scenario
+    settings = {
+        "name": name,
+        "note": _MARK,
+        "latitude_deg": scenario.site.latitude_deg,
+        "longitude_deg": scenario.site.longitude_deg,
+        "earthing": scenario.earthing,
+        "cell_type": scenario.cell_type,
+        "sample_s": _SAMPLE_S,
+        "bias_mode": bias_mode,
+    }
+    flash_node(board.port)
+    with connect(board.port) as link:
+        apply_texts(link, checked_texts(settings.items()), yes=True)
+
+
+def _collect(board: "Board", store_path: Path) -> dict:
+    from polewatch.device.link import connect
+    from polewatch.device.status import read_status
+    from polewatch.device.sync import sync_node
+    from polewatch.store import open_store
+
+    with connect(board.port) as link, open_store(store_path, create=True) as store:
+        synced, status = sync_node(link, store), read_status(link)
+        days = store.days(store.node_of(status["log_id"]))
+    alarms = [day.date for day in days if day.verdict == "pid"]
+    truth = board.world.truth
+    return {
+        "node": synced.node,
+        "verdict": status["verdict"],
+        "cause": status["cause"],
+        "alarm_date": alarms[0] if alarms else None,
+        "cleared_date": next((d.date for d in days if alarms and d.date > alarms[-1]), None),
+        "dvop_percent": status["dvop_percent"],
+        "records": synced.total_records,
+        "bias_hours": round(truth.bias_hours, 1),
+        "true_loss_percent": round(truth.stc_loss_percent, 2),
+        "simulated": True,
+    }
+
+
+def _run(days: int, store_path: Path, progress: Callable[[float, float], None]) -> list[dict]:
+    from concurrent.futures import ThreadPoolExecutor
+    from contextlib import ExitStack
+    from tempfile import TemporaryDirectory
+
+    from polewatch_emulator.board import Board
+
+    done_s = [0.0] * len(_NODES)
+
+    def watch(index: int, board: Board) -> dict:
+        def report(board_s: float, total_s: float) -> None:
+            done_s[index] = board_s
+            progress(sum(done_s), total_s * len(_NODES))
+
+        board.run_for(days * _DAY_S, report)
+        return _collect(board, store_path)
+
+    # The boards stop before the pool is joined, so that Ctrl-C does not wait for them.
+    with ThreadPoolExecutor() as pool, TemporaryDirectory() as folder, ExitStack() as boards:
+        running = []
+        for index, (name, scenario, bias_mode) in enumerate(_NODES):
+            board = boards.enter_context(Board(Path(folder, str(index)), scenario, _START_S))
+            _set_up(board, name, bias_mode)
+            running.append(pool.submit(watch, index, board))
+        return [node.result() for node in reversed(running)]
+
+
+def _print_verdicts(nodes: list[dict]) -> None:
+    rows = [
+        (
+            node["node"],
+            node["verdict"],
+            node["alarm_date"] or "none",
+            node["cleared_date"] or "",
+            f"{node['bias_hours']:.0f} h",
+            f"{node['true_loss_percent']:.1f} %",
+        )
+        for node in nodes
+    ]
+    print_table(rows, ("simulated node", "verdict", "alarm", "cleared", "bias", "true loss now"))
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")] = Path(
+        "demo-out"
+    ),
+    days: Annotated[int, typer.Option(min=1, max=365, help="Simulated days.")] = 120,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run the whole job on three emulated nodes, and write a report.
+
+    Each is flashed, set up and synced as a real one is. One string is healthy and two get PID, of
+    which one is treated automatically.
+
+    Example: polewatch demo --out demo-out
+    """
+    from polewatch_emulator.errors import EmulatorError
+
+    from polewatch.report import save_overview, write_report
+
+    store_path, report_path = out / "polewatch.db", out / "report.html"
+    out.mkdir(parents=True, exist_ok=True)
+    _clear_earlier_demo(store_path)
+    note = f"Three emulated nodes in Miami for {days} days, with sample_s={_SAMPLE_S} for speed."
+    typer.echo(note, err=True)
+    try:
+        with progress_bar("Flashing, watching, syncing") as progress:
+            nodes = _run(days, store_path, progress)
+    except EmulatorError as error:
+        raise DeviceError(str(error)) from None
+    write_report(store_path, report_path, simulated=True, note=note)
+    save_overview(store_path, out / "overview.png")
+    if as_json:
+        for node in nodes:
+            print_json(node)
+    else:
+        _print_verdicts(nodes)
+        say(f"\nReport: {report_path}\nStore:  {store_path}")

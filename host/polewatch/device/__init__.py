@@ -1,0 +1,1 @@
+"""Talking to a board: its port, the framed link, flashing and syncing."""

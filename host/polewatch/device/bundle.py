@@ -1,0 +1,87 @@
+"""Compiles the firmware into what a board gets: one bundle file and three small root files."""
+
+import hashlib
+import json
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from modulefinder import ModuleFinder
+from pathlib import Path
+
+import polewatch_core
+from polewatch.errors import DeviceError, InputError
+
+_MAGIC = b"PWB1"
+
+
+@dataclass(frozen=True)
+class Firmware:
+    bundle: bytes
+    root_files: dict[str, bytes]  # in the order in which they are safe to install
+
+    @property
+    def build(self) -> str:
+        return self.bundle[4:10].hex()
+
+
+def payload_folder() -> Path:
+    """Where firmware/ and boards/ are: the checkout if this is one, else inside the wheel."""
+    packages = Path(__file__).resolve().parents[2]
+    checkout = packages.parent
+    return checkout if (checkout / "firmware/main.py").is_file() else packages / "polewatch_payload"
+
+
+def board_names() -> list[str]:
+    return sorted(path.parent.name for path in payload_folder().glob("boards/*/board.py"))
+
+
+def check_board(board: str) -> None:
+    if board not in board_names():
+        raise InputError(f"there is no board {board!r}. Choose one of {', '.join(board_names())}.")
+
+
+def compile_module(source: Path, name: str) -> bytes:
+    import mpy_cross
+
+    with tempfile.TemporaryDirectory() as folder:
+        compiled = Path(folder) / "module.mpy"
+        arguments = ("-s", name, "-o", str(compiled), str(source))
+        process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        said = process.communicate()[0].decode(errors="replace")
+        if process.returncode:
+            raise DeviceError(f"mpy-cross cannot compile {name}: {said.strip()}")
+        return compiled.read_bytes()
+
+
+def compiled_modules() -> dict[str, bytes]:
+    """What the main loop imports, and no more: the rest of core would only take up flash."""
+    roots = (payload_folder() / "firmware", Path(polewatch_core.__file__).parents[1])
+    finder = ModuleFinder([str(root) for root in roots])
+    finder.import_hook("polewatch_node.node")
+    modules = {}
+    for dotted, module in sorted(finder.modules.items()):
+        if dotted.startswith(("polewatch_node", "polewatch_core")):
+            source = Path(vars(module)["__file__"])
+            name = dotted.replace(".", "/") + ("/__init__" if source.stem == "__init__" else "")
+            modules[f"/{name}.mpy"] = compile_module(source, f"{name}.py")
+    return modules
+
+
+def pack_bundle(modules: dict[str, bytes]) -> bytes:
+    """One file, because littlefs gives every file whole blocks and renames one file atomically."""
+    index, offset = {}, 0
+    for path, code in modules.items():
+        index[path] = (offset, len(code))
+        offset += len(code)
+    body = json.dumps(index, separators=(",", ":")).encode() + b"\n" + b"".join(modules.values())
+    return _MAGIC + hashlib.sha256(body).digest() + body
+
+
+def root_files(board: str) -> dict[str, bytes]:
+    check_board(board)
+    payload = payload_folder()
+    return {
+        "board.mpy": compile_module(payload / "boards" / board / "board.py", "board.py"),
+        "main.py": (payload / "firmware/main.py").read_bytes(),
+        "boot.py": (payload / "firmware/boot.py").read_bytes(),
+    }

@@ -1,0 +1,118 @@
+"""Installs or updates the firmware. Stopped at any point, it leaves the old or the new one."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+
+from polewatch.device.bundle import Firmware, compiled_modules, pack_bundle, root_files
+from polewatch.device.link import NodeLink, await_node
+from polewatch.device.repl import Repl, raw_repl
+from polewatch.errors import DeviceError, InputError
+
+_OLDEST_MICROPYTHON = (1, 25)
+_TEMPORARY = "upload"
+_FIRST_SAMPLE_S = 15.0
+
+
+@dataclass(frozen=True)
+class Installed:
+    node: str
+    board: str
+    firmware: str
+    build: str
+    updated: bool  # False on a board that had no Polewatch before
+
+
+def _board_of(machine: str) -> str | None:
+    if "Polewatch emulator" in machine:
+        return "emulator"
+    if " W " in machine:
+        return None  # its LED and USB sense are on the radio chip
+    return "pico2" if "RP2350" in machine else "pico" if "RP2040" in machine else None
+
+
+def _check_board(repl: Repl, board: str | None) -> str:
+    repl.run("import sys")
+    machine, version = repl.value("(os.uname().machine, sys.implementation.version[:2])")
+    if version < _OLDEST_MICROPYTHON:
+        raise DeviceError(
+            f"the board runs MicroPython {version[0]}.{version[1]}; Polewatch needs 1.25 or later. "
+            "Hold BOOTSEL while plugging it in, and run `polewatch flash --uf2 FILE`."
+        )
+    board = board or _board_of(machine)
+    if board is None:
+        raise InputError(f"no pin map for {machine!r}. If it is wired as a Pico, use --board pico.")
+    return board
+
+
+def _write(repl: Repl, firmware: Firmware, progress: Callable[[float, float], None]) -> bool:
+    names = repl.value("os.listdir()")
+    updated = "POLEWATCH_BOOT" in repl.value("list(globals())")
+    changed = {n: c for n, c in firmware.root_files.items() if not repl.holds(n, c)}
+    total_bytes, done_bytes = len(firmware.bundle) + sum(map(len, changed.values())), 0
+
+    def sent(size: int) -> None:
+        nonlocal done_bytes
+        done_bytes += size
+        progress(done_bytes, total_bytes)
+
+    def install(name: str, content: bytes) -> None:
+        repl.upload(_TEMPORARY, content, sent)
+        repl.rename_if_whole(_TEMPORARY, name, content)
+
+    # Keep one whole bundle to fall back on, and upload into the other's space.
+    spare = "app.old" if repl.value("whole('app')") else "app"
+    repl.remove(_TEMPORARY, "app.new", "app.try", spare)
+    if "board.mpy" in changed:
+        install("board.mpy", changed.pop("board.mpy"))
+    install("app.new", firmware.bundle)
+    if not repl.value("whole('app') or whole('app.old')"):
+        # A second copy survives a damaged block, and holds the space for the next update.
+        repl.run(f"copy('app.new', {_TEMPORARY!r})")
+        repl.rename_if_whole(_TEMPORARY, "app.old", firmware.bundle)
+    for name, content in changed.items():
+        if name in names and not updated and f"{name}.before" not in names:
+            repl.run(f"os.rename({name!r}, {name + '.before'!r})")  # somebody's own program
+        install(name, content)
+    return updated
+
+
+def _date_open_records(port: str) -> None:
+    """A restart ends the clock run, and with it the chance to date records from a lost clock."""
+    with suppress(DeviceError), closing(NodeLink(port)) as link:
+        if link.answers():
+            link.set_clock()
+
+
+def _confirm(link: NodeLink, firmware: Firmware) -> None:
+    deadline_s = time.monotonic() + _FIRST_SAMPLE_S
+    while not link.hello["sampled"] and time.monotonic() < deadline_s:
+        time.sleep(0.1)
+        link.greet()
+    if link.hello["fell_back"] or link.hello["build"] != firmware.build:
+        raise DeviceError(
+            "the new firmware did not start, and the node fell back to its old one. "
+            "Its log and settings are kept. Flash again; if it repeats, report it."
+        )
+    if not link.hello["sampled"]:
+        raise DeviceError("the new firmware takes no samples. Restart the node, and it falls back.")
+    link.ask("confirm")
+
+
+def flash_node(
+    port: str,
+    board: str | None = None,
+    progress: Callable[[float, float], None] = lambda done, total: None,
+) -> Installed:
+    bundle = pack_bundle(compiled_modules())  # first: a stopped node's watchdog will not wait
+    _date_open_records(port)
+    with raw_repl(port) as repl:
+        firmware = Firmware(bundle, root_files(_check_board(repl, board)))
+        updated = _write(repl, firmware, progress)
+        repl.restart()
+    with closing(await_node(port)) as link:
+        _confirm(link, firmware)
+        link.set_clock()
+        hello = link.hello
+        return Installed(link.name, hello["board"], hello["firmware"], hello["build"], updated)

@@ -1,0 +1,95 @@
+"""A node's status reply, in physical units and in words."""
+
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+
+from polewatch.device.link import NodeLink
+from polewatch.device.port import true_time_s
+from polewatch_core.bias.sentences import explain
+from polewatch_core.dates import EPOCH_UNIX_S
+from polewatch_core.records import STREAMS, TAPS
+
+_ROW_NAMES = ("records", "events", "daily summaries")
+_NEARLY_FULL_PERCENT = 90
+_NOTABLE_CLOCK_ERROR_S = 120
+
+
+def _scaled(value: int | None, steps_per_unit: int) -> float | None:
+    return None if value is None else value / steps_per_unit
+
+
+def readings(sample: dict[str, Any]) -> dict[str, float | None]:
+    values = {f"v_{tap}": _scaled(mv, 1000) for tap, mv in zip(TAPS, sample["tap_mv"], strict=True)}
+    return values | {
+        "i_string": _scaled(sample["current_ma"], 1000),
+        "leakage_ua": _scaled(sample["leakage_na"], 1000),
+        "wetness_pct": sample["wetness_pct"],
+        "temperature_c": _scaled(sample["temperature_dc"], 10),
+        "humidity_pct": sample["humidity_pct"],
+        "supply_v": sample["supply_v"],
+        "supply_ma": _scaled(sample["supply_ua"], 1000),
+    }
+
+
+def dropped_warning(log: dict[str, Any]) -> str | None:
+    dropped = [
+        f"{log[stream]['dropped_unsynced']} {rows}"
+        for stream, rows in zip(STREAMS, _ROW_NAMES, strict=True)
+        if log[stream]["dropped_unsynced"]
+    ]
+    if not dropped:
+        return None
+    return (
+        f"the log filled, and {' and '.join(dropped)} were dropped before any sync took them. "
+        "Sync more often, or raise interval_min."
+    )
+
+
+def _warnings(reply: dict[str, Any], clock_error_s: int) -> list[str]:
+    log, found = reply["log"], []
+    if dropped := dropped_warning(log):
+        found.append(dropped)
+    elif log["fill_percent"] >= _NEARLY_FULL_PERCENT and (
+        log["intervals"]["unsynced"] * 100
+        >= (log["intervals"]["next_seq"] - log["intervals"]["oldest_seq"]) * _NEARLY_FULL_PERCENT
+    ):
+        found.append("the log is nearly full of unsynced records. Run `polewatch sync`.")
+    if log["write_errors"]:
+        found.append(f"{log['write_errors']} writes to flash failed. Sync, then replace the board.")
+    if not reply["clock"]["sure"]:
+        found.append("the clock is not set, so there is no bias. `polewatch sync` sets it.")
+    elif abs(clock_error_s) > _NOTABLE_CLOCK_ERROR_S:
+        found.append(
+            f"the clock is {clock_error_s:+} s off this laptop's. `polewatch sync` sets it."
+        )
+    if failed := [name for name, state in reply["sensors"].items() if state == "failed"]:
+        found.append(
+            f"no reading from {', '.join(failed)}. Check the wiring, or mark it not fitted."
+        )
+    if reply["fell_back"]:
+        found.append("the node fell back to its earlier firmware. Run `polewatch flash`.")
+    return found
+
+
+def read_status(link: NodeLink) -> dict[str, Any]:
+    reply = link.ask("status")
+    time_s = EPOCH_UNIX_S + reply["clock"]["minute"] * 60 + reply["clock"]["second"]
+    clock_error_s = round(time_s - true_time_s(link.port))
+    alarm_day = reply["alarm_day"]
+    same_keys = ("verdict", "cause", "severity", "trend", "catching_up", "sensors", "door_open")
+    identity = ("firmware", "build", "board", "board_id", "log_id", "last_error")
+    return {
+        "node": link.name,
+        **{key: reply[key] for key in same_keys},
+        "dvop_percent": _scaled(reply["dvop_bp"], 100),
+        "alarm_date": None if alarm_day is None else date(2000, 1, 1) + timedelta(alarm_day),
+        "relay": reply["bias"]["relay"],
+        "bias": reply["bias"] | {"why": explain(reply["bias"])},
+        "readings": readings(reply["sample"]),
+        "time": datetime.fromtimestamp(time_s, UTC).isoformat(),
+        "clock_sure": reply["clock"]["sure"],
+        "clock_error_s": clock_error_s,
+        "log": reply["log"],
+        **{key: reply[key] for key in identity},
+        "warnings": _warnings(reply, clock_error_s),
+    }
