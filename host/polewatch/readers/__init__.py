@@ -1,0 +1,1 @@
+"""Users' files: tables, settings and instrument formats."""

@@ -1,0 +1,96 @@
+"""Calendar dates in their usual spellings."""
+
+import datetime
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polewatch.readers._cells import Distinct
+from polewatch.readers._headers import key
+from polewatch.readers.text import shown
+
+# English, German, Spanish, French, Italian, Portuguese and Dutch, by their first letters.
+_MONTHS = (
+    "jan ene gen", "feb fev", "mar mrz mrt maa", "apr abr avr", "may mai mag mei", "jun juin giu",
+    "jul juil lug", "aug ago aou", "sep set", "oct okt ott out", "nov", "dec dez dic",
+)  # fmt: skip
+_WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+
+
+def _month(word: str) -> int:
+    starts = (key(word).startswith(tuple(names.split())) for names in _MONTHS)
+    return next((number for number, found in enumerate(starts, 1) if found), 0)
+
+
+def _fields(text: str) -> list[str]:
+    text = re.sub(r"(?i)(?<=\d)(st|nd|rd|th)\b| de |[年月日]", " ", _WEEKDAY.sub("", text))
+    if re.fullmatch(r"\d{8}", text):
+        return [text[:4], text[4:6], text[6:]]
+    return re.findall(r"\d+|[^\W\d_]+", text) if len(text) < 60 else []
+
+
+def _day(text: str, order: str) -> int | None:
+    """Days since 1970. `order` counts only where the spelling leaves it open."""
+    fields = _fields(text)
+    if len(fields) != 3:
+        return None
+    if len(fields[0]) == 4 and fields[0].isdecimal():
+        order = "ymd"
+    elif not fields[0].isdecimal():
+        order = "mdy"
+    elif not fields[1].isdecimal():
+        order = "ymd" if order == "ymd" and len(fields[2]) < 4 else "dmy"
+    year, month, day = (fields[order.index(letter)] for letter in "ymd")
+    try:
+        if len(year) == 2:
+            year = ("19" if int(year) >= 70 else "20") + year
+        date = datetime.date(
+            int(year), int(month) if month.isdecimal() else _month(month), int(day)
+        )
+    except (ValueError, OverflowError):
+        return None
+    return date.toordinal() - _EPOCH if FIRST_YEAR <= date.year <= LAST_YEAR else None
+
+
+def _ambiguous(dates: Distinct, readings: dict[str, list[int]]) -> Exception:
+    (first, one), (second, other) = list(readings.items())[:2]
+    index = next(index for index, day in enumerate(one) if day != other[index])
+    text = dates.texts[index]
+    return dates.error(
+        text,
+        f"{shown(text)} could be {np.datetime64(one[index], 'D')} or "
+        f"{np.datetime64(other[index], 'D')}: no date in the file shows whether day or month "
+        f"comes first. Give --date-order {first} or --date-order {second}.",
+    )
+
+
+def parse_dates(dates: Distinct, forced_order: str | None) -> NDArray[np.int64]:
+    """Days since 1970 for each row, in the one order of day and month that fits them all."""
+    orders = [forced_order] if forced_order else ["dmy", "mdy", "ymd"]
+    tried = {order: [_day(text, order) for text in dates.texts] for order in orders}
+    fitting = {
+        order: [day for day in days if day is not None]
+        for order, days in tried.items()
+        if None not in days
+    }
+    if not fitting:
+        text = dates.texts[min(tried.values(), key=lambda days: days.count(None)).index(None)]
+        manner = f" in the order {forced_order}" if forced_order else " like the others"
+        raise dates.error(
+            text,
+            f"{shown(text)} is not a date{manner}. Write it as 2025-03-31 or 2025-03-31 14:00.",
+        )
+    if "dmy" in fitting and all("." in text for text in dates.texts):
+        fitting.pop("mdy", None)  # nobody writes the month first with dots
+    # A two-digit year comes first so rarely that it counts only if it makes far better sense.
+    spans = {order: max(days) - min(days) for order, days in fitting.items()}
+    others = [span for order, span in spans.items() if order != "ymd"]
+    if others and "ymd" in spans and spans["ymd"] * 10 >= min(others):
+        del fitting["ymd"]
+    if len({tuple(days) for days in fitting.values()}) > 1:
+        distinct = {tuple(days): order for order, days in reversed(fitting.items())}
+        raise _ambiguous(dates, {o: days for o, days in fitting.items() if o in distinct.values()})
+    return np.array(next(iter(fitting.values())), np.int64)[dates.codes]

@@ -1,0 +1,72 @@
+"""What every file format is reduced to: rows of text at the top, and columns below a given row."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from polewatch.errors import InputError
+
+HEAD_ROWS = 300  # the header must be among this many rows that are not empty
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = 2_000
+
+_VALUE = re.compile(
+    r"[-+−(]?(\d+|\d{1,3}([ \u00a0\u202f']\d{3})+|(?=[.,]\d))([.,]\d+)*\.?([eE][-+]?\d+)?[-)]?"
+    r"( ?[^\W\d_]{1,4}| ?%| ?°\w)?"
+)
+DATE = re.compile(
+    r"(\d{1,4}[-/. ]+(\d{1,2}|[^\W\d_]{3,9})|[^\W\d_]{3,9}\.? \d{1,2})[-/., ]+\d{1,4}"
+    r"([T ,_]+\d{1,2}:[\d:.]+ ?([AaPp][Mm])? ?[A-Z]{0,4}([-+][\d:]+)?)?"
+)
+CLOCK = re.compile(r"\d{1,2}:\d\d[\d:.]* ?([AaPp]\.?[Mm]\.?)? ?[A-Z]{0,4}([-+][\d:]+)?")
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell looks like a number, date or time of day, and so not like a header."""
+    return len(cell) < 60 and any(form.fullmatch(cell) for form in (_VALUE, DATE, CLOCK))
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name} has more than the limit of {MAX_COLUMNS:,} columns. "
+            "Give one reading a row, and only the columns that are needed."
+        )
+
+
+@dataclass
+class Body:
+    columns: dict[int, pa.Array]  # by place in the row; text, unless the format has types
+    lines: NDArray[np.int64]
+    notes: list[str] = field(default_factory=list)
+
+
+class Sheet(Protocol):
+    name: str  # for messages
+    row_word: str  # "line" or "row"
+    head: list[list[str]]  # the first rows that are not empty, trimmed
+    assumed_encoding: bool
+
+    def body(self, start: int, width: int, wanted: set[int]) -> Body:
+        """The wanted columns from head[start] to the end, of a table `width` columns wide."""
+
+
+def filled_width(row: list[str]) -> int:
+    width = len(row)
+    while width and not row[width - 1].strip():
+        width -= 1
+    return width
+
+
+def body_of_rows(rows: list[list[str]], lines: list[int], wanted: set[int]) -> Body:
+    columns = {
+        index: pa.array([row[index] if index < len(row) else "" for row in rows], pa.string())
+        for index in wanted
+    }
+    return Body(columns, np.array(lines, np.int64))
