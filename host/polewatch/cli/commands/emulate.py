@@ -1,0 +1,65 @@
+"""`polewatch emulate`: a board that lives in a folder."""
+
+import signal
+import sys
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from polewatch.cli.output import plain, say
+from polewatch.errors import DeviceError, InputError
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="Where the board's flash lives; blank at first.")
+    ],
+    scenario: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The string behind the sensors: healthy, pid, soiling, shade_morning and more. "
+            "Default: the one that DIR had last, or healthy.",
+        ),
+    ] = None,
+    speed: Annotated[
+        float,
+        typer.Option(
+            metavar="X",
+            help="Times real time; inf for flat out. It is 1 while a host talks to the board.",
+        ),
+    ] = 1.0,
+    uf2: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Run this stock Pico image on an emulated RP2040 instead (slow)."
+        ),
+    ] = None,
+) -> None:
+    """Run an emulated board until stopped. The first line printed is its port.
+
+    Example: polewatch emulate my-board --scenario pid --speed 10000
+    """
+    if sys.platform == "win32":
+        raise DeviceError("The emulator needs Linux or macOS. On Windows, run it in WSL.")
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:
+            signal.signal(number, lambda *_: stop.set())
+
+    from polewatch_emulator.board import Board
+    from polewatch_emulator.errors import EmulatorError
+
+    try:
+        with Board(folder, scenario, speed=speed, uf2=uf2) as board:
+            say(board.port)
+            hint = f"Running; Ctrl-C stops it. Try: polewatch flash --port {board.port}"
+            print(plain(hint), file=sys.stderr)
+            while not stop.wait(0.2):
+                board.check()
+    except ValueError as error:
+        raise InputError(str(error)) from error
+    except EmulatorError as error:
+        raise DeviceError(str(error)) from error
