@@ -8,15 +8,11 @@ from numpy.typing import NDArray
 
 from polewatch.store.history import CLOCKS, UNSURE
 from polewatch_core import settings as schema
-from polewatch_core.detector.settings import DETECTOR_SETTINGS
 from polewatch_core.records import TAPS
+from polewatch_models.detector import VERDICT_SETTINGS
 from polewatch_models.string_log import StringLog
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-_VERDICT_SETTINGS = {
-    "latitude_deg", "longitude_deg", "cell_type", "taps", "third_tap", "current_sensor",
-    "wet_above_pct", *(setting.name for setting in DETECTOR_SETTINGS),
-}  # fmt: skip
 
 
 def name_for_csv(name: str) -> str:
@@ -33,7 +29,7 @@ def settings_as_text(settings: Mapping[str, Any]) -> str:
     return " ".join(
         f"{setting.name}={setting.format(settings[setting.name])}"
         for setting in schema.SCHEMA
-        if setting.name in _VERDICT_SETTINGS
+        if setting.name in VERDICT_SETTINGS
         and settings[setting.name] != setting.parse(setting.default)
     )
 

@@ -1,6 +1,7 @@
 """A node's events and day summaries, and the dating of rows logged under an unsure clock."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -74,6 +75,22 @@ def _rows(database: Database, log: Log, stream: int) -> Iterator[tuple[int, pack
         yield from enumerate(rows, first_seq)
 
 
+def _corrections_s(by_code: dict[int, list[tuple[int, int]]]) -> dict[int, int]:
+    """A clock_set dates its own run, and the runs before it back to where time was lost."""
+    corrections_s = dict(by_code[events.CLOCK_SET])
+    started, lost, jumps_s = (
+        dict(by_code[code]) for code in (events.STARTED, events.CLOCK_LOST, events.CLOCK_JUMPED)
+    )
+    for run in sorted(corrections_s, reverse=True):
+        # A restart keeps the chip's time, and a jump is measured, but not both at once.
+        while run not in lost and (run in started) != (run in jumps_s):
+            if run - 1 in corrections_s:
+                break
+            corrections_s[run - 1] = corrections_s[run] + jumps_s.get(run, 0)
+            run -= 1
+    return corrections_s
+
+
 class LogHistory:
     """One log's events, and what they say about its other rows."""
 
@@ -81,13 +98,11 @@ class LogHistory:
         self._database = database
         self._log = log
         self._events = list(_rows(database, log, EVENTS))
-        self.corrections_s: dict[int, int] = {}  # by clock run
-        self.baseline_restart_seqs: list[int] = []
+        by_code: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for _, (run, _, _, _, code, _, value) in self._events:
-            if code == events.CLOCK_SET:
-                self.corrections_s[run] = value
-            elif code == events.BASELINE_RESTARTED:
-                self.baseline_restart_seqs.append(value)
+            by_code[code].append((run, value))
+        self.corrections_s = _corrections_s(by_code)  # by clock run
+        self.baseline_restart_seqs = [seq for _, seq in by_code[events.BASELINE_RESTARTED]]
 
     def _dating(self, run: int, sure: int) -> tuple[int, str]:
         if sure:

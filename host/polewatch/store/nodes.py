@@ -64,8 +64,10 @@ class Node:
     @property
     def utc_offset_s(self) -> int | None:
         """Mean solar time at the site, which is where the node ends its days."""
-        longitude_mdeg = self.settings["longitude_deg"]
-        return None if longitude_mdeg is None else longitude_mdeg // 250 * 60
+        from polewatch_core.detector.node import utc_offset_min
+
+        no_site = self.settings["longitude_deg"] is None
+        return None if no_site else 60 * utc_offset_min(self.settings)
 
 
 def _json_object(text: str) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from polewatch.store.history import NodeEvent, name_of
 from polewatch_core import events, records, states
+from polewatch_core.bias import sentences
 
 SENSOR_WORDS = {
     "tap_neg": "negative-pole tap",
@@ -21,6 +22,12 @@ _FIXED = {
     events.FAULT_CLEARED: "Fault cleared by a technician",
     events.FIRMWARE_UPDATED: "Firmware updated",
     events.FIRMWARE_FELL_BACK: "New firmware did not start; the old one runs again",
+}
+_BIAS = {
+    events.BIAS_ON: "Bias on.",
+    events.BIAS_OFF: "Bias off.",
+    events.FAULT_LATCHED: "Bias fault latched.",
+    events.TREATMENT_CHANGED: "Treatment:",
 }
 _STARTS = ("Started at power-on", "Started after a reset or by the watchdog")
 _STOPS = ("Stopped from the USB port", "Stopped by a firmware error")
@@ -49,6 +56,9 @@ def _verdict_change(verdict: str, cause: str) -> str:
 
 def describe_event(event: NodeEvent) -> str:
     detail, value = event.detail, event.value
+    if event.code in _BIAS:
+        why = sentences.describe_event(event.code, detail, value) or f"code {detail}"
+        return f"{_BIAS[event.code]} {why}"
     match event.code:
         case events.STARTED:
             return name_of(_STARTS, detail)

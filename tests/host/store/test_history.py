@@ -42,6 +42,24 @@ def test_a_clock_set_dates_the_unsure_rows_of_its_run_only(store):
     ]
 
 
+def test_a_correction_reaches_back_over_restarts_and_jumps_but_not_over_a_loss(store):
+    late = {1: 999, 2: 600, 3: 600, 4: 60}  # minutes by which each run's clock was behind
+    rows = [
+        intervals(1, run, START_MINUTE + 10 * run - late[run], clock_run=run, clock_sure=False)[0]
+        for run in late
+    ]
+    logged = [
+        event(0, events.STARTED, clock_run=2),
+        event(1, events.CLOCK_LOST, clock_run=2),
+        event(2, events.STARTED, clock_run=3),
+        event(3, events.CLOCK_JUMPED, clock_run=4, value=540 * 60),
+        event(4, events.CLOCK_SET, clock_run=4, value=60 * 60),
+    ]
+    columns = read_intervals(store.database, store.node_of(sync(store, "A", [rows, logged])))
+    assert columns["clock"].tolist() == [2, 1, 1, 1]
+    assert ((columns["time"] - START_S) // 60).tolist() == [10 - 999, 20, 30, 40]
+
+
 def test_a_clock_stepped_back_keeps_every_row_in_log_order(store):
     rows = intervals(4) + intervals(4, 4, minute=START_MINUTE + 20, clock_run=1)
     node = store.node_of(sync(store, "A", [rows]))

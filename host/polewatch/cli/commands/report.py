@@ -1,0 +1,51 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from polewatch.cli.options import JsonFlag, StoreOption
+from polewatch.cli.output import print_json, print_table, progress_bar, say
+
+_MOST_PRINTED = 10
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")] = Path(
+        "report.html"
+    ),
+    node: Annotated[
+        list[str] | None,
+        typer.Option("--node", metavar="NAME", help="Only this node, in full. May be repeated."),
+    ] = None,
+    detailed: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Plot the N most urgent strings. Default: 12."),
+    ] = None,
+    store: StoreOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the plant report: every string ranked by urgency, with plots and what to do next.
+
+    It is one HTML file that works offline, prints, and reads on a phone.
+
+    Example: polewatch report --out plant.html
+    """
+    from polewatch.report import words, write_report
+
+    with progress_bar("Analysing and drawing") as progress:
+        ranking = write_report(store, out, nodes=node or (), detailed=detailed, progress=progress)
+    if as_json:
+        print_json({"file": out, "nodes": [ranked.summary() for ranked in ranking]})
+        return
+    rows = [
+        (
+            words.URGENCIES[ranked.urgency],
+            ranked.node.name,
+            ranked.analysis.verdict,
+            ranked.analysis.cause,
+            "" if (loss := ranked.analysis.loss_percent) is None else f"{loss:.1f} %",
+        )
+        for ranked in ranking[:_MOST_PRINTED]
+    ]
+    print_table(rows, ("urgency", "string", "verdict", "cause", "module loss"))
+    say(f"\nWrote {out}, with {words.count(len(ranking), 'string')}.")

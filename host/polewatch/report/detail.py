@@ -1,0 +1,70 @@
+"""Everything in one node's section of the report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from polewatch.report import health, relations, svg, timeline
+from polewatch.report.ranking import Ranked
+from polewatch.report.treatment import Course, find_courses, local_days
+from polewatch.store import Store
+from polewatch.store.columns import string_log_from_columns
+from polewatch.store.intervals import read_intervals
+from polewatch_models.string_log import StringLog
+
+
+@dataclass(frozen=True)
+class Detail:
+    plots: dict[str, Markup | None]
+    courses: list[Course]
+    coverage: health.Coverage | None
+    sensors: list[health.Sensor]
+    events: list[health.EventLine]
+    events_left_out: str
+    board_changes: list[str]
+
+
+def _plots(key: str, ranked: Ranked, log: StringLog, courses: list[Course]) -> dict[str, Any]:
+    analysis, settings, zone_s = ranked.analysis, ranked.node.settings, log.utc_offset_s
+    daily, plots = analysis.daily, {}
+
+    def add(name: str, label: str, draw: Callable, *given: Any, size: Any = svg.NARROW) -> None:
+        plots[name] = svg.plot(lambda axes: draw(axes, *given), f"{key}-{name}", label, size)
+
+    if np.isfinite([daily.dvop_weak_percent, daily.dvop_strong_percent]).any():
+        restarts = local_days(log)[np.isin(log.time_s, log.baseline_restarts_s)].tolist()
+        over_time = partial(timeline.draw_dvop, restarts=restarts)
+        add("wide", "ΔVop over time", over_time, analysis, zone_s, 12, size=svg.WIDE)
+        add("narrow", "ΔVop over time", over_time, analysis, zone_s, 5)
+    if np.isfinite(daily.loss_percent).any():
+        add("loss", "Power loss over time", timeline.draw_loss, analysis, zone_s, courses)
+    add("current", "ΔVop against current", relations.draw_dvop_by_current, log, analysis, settings)
+    for name, label, draw in (
+        ("wetness", "Leakage against wetness", relations.draw_leakage_by_wetness),
+        ("temperature", "Leakage against temperature", relations.draw_leakage_by_temperature),
+        ("charge", "Cumulative charge", relations.draw_charge),
+    ):
+        add(name, label, draw, log, settings["wet_above_pct"])
+    return plots
+
+
+def build_detail(store: Store, job: tuple[int, Ranked]) -> Detail:
+    place, ranked = job
+    node = ranked.node
+    columns, logged = read_intervals(store.database, node), store.events(node)
+    log = string_log_from_columns(columns, node.utc_offset_s)
+    courses = find_courses(ranked.analysis.daily, log)
+    lines, left_out = health.event_lines(logged)
+    return Detail(
+        plots=_plots(f"n{place}", ranked, log, courses),
+        courses=courses,
+        coverage=health.coverage(log, columns),
+        sensors=health.sensors(node, columns, logged),
+        events=lines,
+        events_left_out=left_out,
+        board_changes=health.board_changes(node),
+    )

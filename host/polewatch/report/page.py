@@ -1,0 +1,88 @@
+"""From a store to the HTML file."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import jinja2
+
+from polewatch.report import svg, words
+from polewatch.report.advice import Urgency
+from polewatch.report.detail import build_detail
+from polewatch.report.ranking import Ranked, rank
+from polewatch.store import open_store
+from polewatch.store.outfile import replacing
+from polewatch.store.wording import VERDICT_WORDS
+from polewatch.store.workers import map_over_store
+from polewatch_core import VERSION
+from polewatch_core.bias.sentences import PHASES
+
+DETAILED_BY_DEFAULT = 12
+
+_PARALLEL_FROM_NODES = 6  # each worker must first load matplotlib
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("polewatch.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for function in (words.number, words.count, words.day, words.moment, words.with_code):
+        environment.filters[function.__name__] = function
+    environment.globals.update(
+        verdicts=VERDICT_WORDS, words=words, sparkline=svg.sparkline, phases=PHASES, version=VERSION
+    )
+    return environment.get_template("report.html")
+
+
+def _totals(ranking: Sequence[Ranked]) -> dict[str, int]:
+    verdicts = Counter(ranked.analysis.verdict for ranked in ranking)
+    return {
+        "visits": sum(ranked.urgency <= Urgency.INSPECT for ranked in ranking),
+        "records": sum(ranked.node.rows for ranked in ranking),
+        "synced_s": max(ranked.node.synced_s for ranked in ranking),
+        **{verdict: verdicts[verdict] for verdict in ("pid", "no_pid", "undecided")},
+    }
+
+
+def write_report(
+    store_path: Path | None,
+    out: Path,
+    *,
+    nodes: Sequence[str] = (),
+    detailed: int | None = None,
+    simulated: bool = False,
+    note: str = "",
+    progress: Callable[[float, float], None] | None = None,
+) -> list[Ranked]:
+    """Ranks the named nodes, or all, and draws the `detailed` most urgent. Returns the ranking.
+
+    A large plant is worked on in spawned processes, so a script that calls this needs the usual
+    `if __name__ == "__main__"` guard.
+    """
+    with open_store(store_path) as store, replacing(Path(out)) as file:
+        chosen = store.select(nodes)
+        ranking = rank(store, chosen, progress)
+        if detailed is None:
+            detailed = len(chosen) if nodes else DETAILED_BY_DEFAULT
+        jobs = list(enumerate(ranking[:detailed], 1))
+        parallel, details = len(jobs) >= _PARALLEL_FROM_NODES, []
+        for detail in map_over_store(build_detail, store, jobs, parallel=parallel):
+            details.append(detail)
+            if progress:
+                progress(len(details), len(jobs))
+        page = _template().render(
+            ranking=ranking,
+            details=details,
+            totals=_totals(ranking),
+            simulated=simulated or any(ranked.is_simulated for ranked in ranking),
+            note=note,
+            store_name=store.path.name,
+            written_s=int(time.time()),
+        )
+        file.write(page.encode(errors="replace"))
+    return ranking

@@ -1,0 +1,56 @@
+"""The plant's strings in order of urgency."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from polewatch.report.advice import Step, Urgency, next_steps
+from polewatch.store import Node, Store
+from polewatch.store.analysis import analyze_nodes
+from polewatch_models.detector import Analysis
+
+_FROM_ANALYSIS = (
+    "verdict", "cause", "severity", "trend", "alarm_date", "cleared_date", "dvop_percent",
+    "loss_percent", "loss_low_percent", "loss_high_percent",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Ranked:
+    node: Node
+    analysis: Analysis
+    steps: list[Step]
+
+    @property
+    def urgency(self) -> Urgency:
+        return self.steps[0].urgency
+
+    @property
+    def is_simulated(self) -> bool:
+        """The demo says so in its nodes' notes, so a later report of its store says so too."""
+        return self.node.settings["note"].startswith("Simulated")
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "node": self.node.name,
+            "urgency": self.urgency.name.lower(),
+            **{name: getattr(self.analysis, name) for name in _FROM_ANALYSIS},
+            "next_step": " ".join(step.text for step in self.steps),
+        }
+
+
+def _order(ranked: Ranked) -> tuple:
+    analysis = ranked.analysis
+    has_pid = analysis.verdict == "pid"
+    loss_percent = (analysis.loss_percent or 0) if has_pid else 0
+    row_9_before_row_10 = re.sub(r"\d+", lambda digits: digits[0].zfill(12), ranked.node.name)
+    return ranked.urgency, not has_pid, -loss_percent, not analysis.alarms, row_9_before_row_10
+
+
+def rank(
+    store: Store, nodes: Sequence[Node], progress: Callable[[float, float], None] | None = None
+) -> list[Ranked]:
+    synced_s = max(node.synced_s for node in nodes)
+    pairs = zip(nodes, analyze_nodes(store, nodes, progress), strict=True)
+    return sorted((Ranked(*pair, next_steps(*pair, synced_s)) for pair in pairs), key=_order)

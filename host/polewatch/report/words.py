@@ -1,0 +1,77 @@
+"""How the report writes states, numbers and times."""
+
+import datetime
+import math
+import re
+
+from markupsafe import Markup, escape
+
+from polewatch_models.detector import Analysis
+
+NOTHING = "–"
+
+URGENCIES = ("Safety", "Act", "Inspect", "Watch", "OK")
+CAUSES = {
+    "none": NOTHING,
+    "pid": "PID",
+    "shade": "Shade",
+    "soiling": "Soiling",
+    "bypass_diode": "Shorted bypass diode",
+    "mismatch": "Cracked cell or mismatch",
+    "tap_fault": "Tap fault",
+    "inverter_off": "Inverter off",
+    "too_little_data": "Too little data",
+}
+TRENDS = {
+    "unknown": NOTHING,
+    "stable": "Stable",
+    "worsening": "Worsening",
+    "recovering": "Recovering",
+}
+MODULES = {
+    "neg": "the negative-pole module",
+    "pos": "the positive-pole module",
+    "neg2": "the second module from the negative pole",
+    "pos2": "the second module from the positive pole",
+}
+
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+
+
+def verdict(analysis: Analysis) -> str:
+    if analysis.verdict == "pid":
+        return "PID" if analysis.severity == "none" else f"PID, {analysis.severity}"
+    return "Undecided" if analysis.verdict == "undecided" else "No PID"
+
+
+def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
+    if value is None or not math.isfinite(value):
+        return NOTHING
+    digits = f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
+    return f"{digits}\u00a0{unit}" if unit else digits
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def day(date: datetime.date, year: bool = True) -> str:
+    text = f"{date.day}\u00a0{_MONTHS.split()[date.month - 1]}"
+    return f"{text}\u00a0{date.year}" if year else text
+
+
+def moment(time_s: int) -> str:
+    time = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=int(time_s))
+    return f"{day(time)} {time:%H:%M}\u00a0UTC"
+
+
+def zone(utc_offset_s: int | None) -> str:
+    if not utc_offset_s:
+        return "UTC"
+    hours, minutes = divmod(abs(utc_offset_s) // 60, 60)
+    return f"solar time, UTC{'−' if utc_offset_s < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def with_code(sentence: str) -> Markup:
+    """Escapes a sentence, and sets what stands in backticks as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))
