@@ -3,11 +3,14 @@
 from .. import states
 from ..compat import const
 from .bands import zeros
+from .evidence import Evidence
 
 _KEPT_DAYS = const(30)
 _LEVEL_DAYS = const(5)
 _TREND_DAYS = const(10)
+_FIRST_DAYS = const(7)
 _SETTLING_DAYS = const(12)
+_VOTE = const(4)
 _MODERATE_BP = const(100)
 _SEVERE_BP = const(400)
 
@@ -18,7 +21,7 @@ class Limits:
     def __init__(self, settings: dict) -> None:
         self.has_current = settings["current_sensor"] == "yes"
         wider = 1 if self.has_current else 2
-        self.growth_bp: int = settings["alarm_loss_pct"] * wider * wider
+        self.growth_bp: int = settings["alarm_loss_pct"] * wider
         self.existing_bp: int = settings["existing_loss_pct"] * wider
         self.alarm_days: int = settings["alarm_days"] * wider
         self.clear_days: int = settings["clear_days"]
@@ -62,6 +65,8 @@ class Alarm:
     def __init__(self) -> None:
         self.losses = Recent()
         self.levels = Recent()
+        self.days = 0
+        self.midday_days = 0
         self.learned = False
         self.baseline_bp = 0
         self.level_bp = 0  # the loss against the reference module, smoothed
@@ -70,35 +75,39 @@ class Alarm:
         self.votes = 0  # for raising the alarm, or for clearing it while it is raised
         self.opposite_votes = 0  # for a shunt in the reference module
         self.raised = False
-        self.recovered = False
 
     def rescale(self, per_mille: int) -> None:
         """The full current has grown, so the same shunt is a smaller share of it."""
         self.baseline_bp = (self.baseline_bp * per_mille + 500) // 1000
 
-    def add_day(self, loss_bp: int, shunt_shaped: bool, limits: Limits) -> None:
-        self.losses.add(loss_bp)
-        self.level_bp = self.losses.median(_LEVEL_DAYS)
+    def add_day(self, evidence: Evidence, short_days: bool, limits: Limits) -> None:
+        self.days = min(self.days + 1, _KEPT_DAYS)
+        # A large reading of the wrong shape is shade or the like, and says nothing of the shunt.
+        small = abs(evidence.loss_bp - self.baseline_bp) < limits.growth_bp // 2
+        if evidence.shunt_shaped or (small and not evidence.murky):
+            self.losses.add(evidence.loss_bp)
+            self.level_bp = self.losses.median(_LEVEL_DAYS)
         self.levels.add(self.level_bp)
-        if not self.learned and self.losses.count >= limits.baseline_days:
-            self.baseline_bp = self.losses.median(limits.baseline_days)
-            self.learned = True
+        if not self.learned:
+            self.learned = self.losses.count >= limits.baseline_days or self.days == _KEPT_DAYS
+            if self.learned:
+                self.baseline_bp = self.losses.median(limits.baseline_days)
         if self.peak_bp:
             # Recovery may show that the baseline held PID. It only ever moves down.
             self.baseline_bp = min(self.baseline_bp, max(self.level_bp, 0))
-        self.limit_bp = self._limit_bp(self.baseline_bp, limits)
-        clear_bp = self.limit_bp - max(limits.growth_bp // 2, self.limit_bp // 3)
+        # Until it has seen longer days, a node fitted in a dark winter takes too low a current
+        # for the full one, and any shunt looks larger than it is.
+        existing_bp = limits.existing_bp * (2 if short_days else 1)
+        self.limit_bp = self._limit_bp(self.baseline_bp, existing_bp, limits)
         if self.raised:
-            self._vote_to_clear(loss_bp, clear_bp, limits)
+            self._vote_to_clear(evidence, limits)
         else:
-            self.votes = _vote(self.votes, loss_bp, self.limit_bp, shunt_shaped)
-            if self.learned and self.votes >= limits.alarm_days:
-                self.raised = True
-                self.peak_bp = max(self.level_bp, 1)
-                self.votes = 0
-        self.recovered = self.learned and not self.raised and self.level_bp < self.limit_bp
-        opposite_bp = self._limit_bp(-self.baseline_bp, limits) + limits.growth_bp
-        self.opposite_votes = _vote(self.opposite_votes, -loss_bp, opposite_bp, shunt_shaped)
+            self._vote_to_raise(evidence, limits)
+        opposite_bp = self._limit_bp(-self.baseline_bp, existing_bp, limits) + limits.growth_bp
+        self.opposite_votes = _vote(self.opposite_votes, evidence, -evidence.loss_bp - opposite_bp)
+
+    def points_to_reference(self, limits: Limits) -> bool:
+        return not self.raised and self.opposite_votes >= 2 * _VOTE * limits.alarm_days
 
     def severity(self) -> int:
         if not self.raised:
@@ -117,21 +126,30 @@ class Alarm:
             return states.TREND_STABLE
         return states.TREND_WORSENING if change > 0 else states.TREND_RECOVERING
 
-    def _limit_bp(self, baseline_bp: int, limits: Limits) -> int:
-        existing_bp = limits.existing_bp
-        if self.losses.count < _SETTLING_DAYS:
-            existing_bp *= 2  # dull first days make any shunt look larger
+    def _limit_bp(self, baseline_bp: int, existing_bp: int, limits: Limits) -> int:
         if not self.learned:
             return existing_bp
         # An estimate wanders by a share of itself, whichever module has the poorer shunt.
         grown_bp = baseline_bp + abs(baseline_bp) // 2 + limits.growth_bp
         return max(limits.growth_bp // 3, min(grown_bp, existing_bp))
 
-    def _vote_to_clear(self, loss_bp: int, clear_bp: int, limits: Limits) -> None:
+    def _vote_to_raise(self, evidence: Evidence, limits: Limits) -> None:
+        self.votes = _vote(self.votes, evidence, evidence.loss_bp - self.limit_bp)
+        # Dull first days make any shunt look larger, so wait unless it is beyond doubt.
+        wait_days = _FIRST_DAYS if self.level_bp >= 2 * self.limit_bp else _SETTLING_DAYS
+        if self.days >= wait_days and self.midday_days and self.votes >= _VOTE * limits.alarm_days:
+            if not self.learned:
+                self.baseline_bp = self.level_bp
+            self.raised = self.learned = True
+            self.peak_bp = max(self.level_bp, 1)
+            self.votes = 0
+
+    def _vote_to_clear(self, evidence: Evidence, limits: Limits) -> None:
         self.peak_bp = max(self.peak_bp, self.level_bp)
+        clear_bp = self.limit_bp - max(limits.growth_bp // 2, self.limit_bp // 3)
         # Recovery may stay incomplete: a small rest of a large loss also clears.
-        rest_bp = min(self.peak_bp // 4, limits.existing_bp * 2 // 3)
-        if loss_bp < max(clear_bp, rest_bp):
+        rest_bp = min(self.peak_bp // 5, limits.existing_bp // 2)
+        if evidence.loss_bp < max(clear_bp, rest_bp) and not evidence.murky:
             self.votes += 1
         else:
             self.votes = max(0, self.votes - 2)
@@ -141,8 +159,8 @@ class Alarm:
             self.baseline_bp = max(self.baseline_bp, self.level_bp)
 
 
-def _vote(votes: int, loss_bp: int, limit_bp: int, shunt_shaped: bool) -> int:
+def _vote(votes: int, evidence: Evidence, over_limit_bp: int) -> int:
     """A shunt cannot vanish for a day, so a clean day outweighs a bad one."""
-    if loss_bp < limit_bp:
-        return max(0, votes - 2)
-    return min(votes + 1, 60) if shunt_shaped else votes
+    if over_limit_bp < 0:
+        return max(0, votes - (1 if evidence.murky else 2 * _VOTE))
+    return min(votes + _VOTE, 60 * _VOTE) if evidence.shunt_shaped else max(0, votes - 1)

@@ -11,18 +11,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-_SUBSTRING_BP = const(1500)  # a deficit: a quarter of the voltage or more is missing
-_SHADE_BP = const(600)
+_SHADE_BP = const(500)
 _VOTE = const(256)
 _CONVINCED = const(400)
-_UNSEEN = const(-99999)
 
 
 class Causes:
     def __init__(self) -> None:
-        self.first_days = Recent()
+        self.evens = Recent()
         self.learned = False
         self.baseline_bp = 0  # the deficit that does not depend on light
+        self.stepped = False  # it left the baseline within a day, which dirt does not
         self.bypass_days = 0
         self.scores = zeros(len(states.CAUSES))
 
@@ -34,14 +33,15 @@ class Causes:
             self.scores[cause] -= self.scores[cause] >> 4 + (cause == states.CAUSE_SHADE)
         cause = self._cause_today(profile, loss_bp, limits)
         if cause == states.CAUSE_BYPASS_DIODE:
-            self.bypass_days = min(self.bypass_days + 1, 5)
+            self.bypass_days = min(self.bypass_days + 1, 30)
         else:
-            self.bypass_days = max(self.bypass_days - 1, 0)
+            self.bypass_days = self.bypass_days // 2
             if cause:
                 self.scores[cause] += _VOTE
 
     def cause(self) -> int:
-        if self.bypass_days >= 3:
+        # In winter a shadow can lie on a substring for days on end.
+        if self.bypass_days >= (12 if self.scores[states.CAUSE_SHADE] > _CONVINCED else 3):
             return states.CAUSE_BYPASS_DIODE
         best = states.CAUSE_NONE
         best_score = _CONVINCED
@@ -58,20 +58,34 @@ class Causes:
         top = STRONG if profile[STRONG * PER_BAND + 1] else MEDIUM
         bright = _even_bp(profile, top * PER_BAND + MEDIAN, loss_bp)
         medium = _even_bp(profile, MEDIUM * PER_BAND + MEDIAN, loss_bp)
+        weak = _even_bp(profile, WEAK * PER_BAND + MEDIAN, loss_bp)
         even = bright if abs(bright) < abs(medium) else medium
-        if not self.learned:
-            self.first_days.add(int(even))
-            self.baseline_bp = self.first_days.median(limits.baseline_days)
-            self.learned = self.first_days.count >= limits.baseline_days
         # Thresholds are voltages; near the maximum power point a deficit is 3/4 of one.
         mismatch_bp = limits.mismatch_bp * 3 // 4
+        changed = self._follow(int(even), limits.soiling_bp * 3 // 4, limits.baseline_days)
         if _shaded(profile, top, loss_bp, even):
             return states.CAUSE_SHADE
-        if abs(bright - even) > mismatch_bp:
+        if abs(bright) > abs(weak) * 3 // 2 + mismatch_bp:
             return states.CAUSE_MISMATCH
-        if abs(even - self.baseline_bp) > limits.soiling_bp * 3 // 4:
-            return states.CAUSE_SOILING
+        if changed:
+            return states.CAUSE_MISMATCH if self.stepped else states.CAUSE_SOILING
         return states.CAUSE_MISMATCH if abs(even) > mismatch_bp * 3 // 2 else states.CAUSE_NONE
+
+    def _follow(self, even_bp: int, limit_bp: int, baseline_days: int) -> bool:
+        """Whether the even deficit has left its baseline."""
+        evens = self.evens
+        evens.add(even_bp)
+        if not self.learned:
+            self.learned = evens.count >= baseline_days
+            self.baseline_bp = evens.median(baseline_days)
+            return False
+        change_bp = abs(even_bp - self.baseline_bp)
+        if change_bp <= limit_bp:
+            self.stepped = False
+            return False
+        if change_bp > abs(evens.median(5) - self.baseline_bp) + limit_bp * 3 // 2:
+            self.stepped = True
+        return True
 
 
 def _even_bp(profile: "Sequence[float]", at: int, loss_bp: int) -> float:
@@ -80,14 +94,15 @@ def _even_bp(profile: "Sequence[float]", at: int, loss_bp: int) -> float:
 
 
 def _lacks_substring(profile: "Sequence[float]") -> bool:
-    """Even the best cell of each band is far off, and by the same ratio."""
+    """Even the best cell of each band is far off. Shade and cracks let go in faint light."""
     medium = profile[MEDIUM * PER_BAND + MEDIAN]
     if -2500 < medium < 3300:
         return False
     best = HIGHEST if medium < 0 else LOWEST
-    for band in range(WEAK, 4):
+    for band in range(4):
         at = band * PER_BAND + best
-        if profile[at + 1] and abs(relative_bp(profile[at], medium)) > 1000:
+        # Healthy modules differ more in faint light.
+        if profile[at + 1] and abs(relative_bp(profile[at], medium)) > (1200 if band else 2500):
             return False
     return True
 
@@ -95,17 +110,18 @@ def _lacks_substring(profile: "Sequence[float]") -> bool:
 def _shaded(profile: "Sequence[float]", top: int, loss_bp: int, even_bp: float) -> bool:
     """Some hour is far off, while another at least as bright is not."""
     for band in range(WEAK, top + 1):
-        at = band * PER_BAND
-        low = _even_bp(profile, at + LOWEST, loss_bp) - even_bp
-        high = _even_bp(profile, at + HIGHEST, loss_bp) - even_bp
-        worst = at + (LOWEST if low > -high else HIGHEST)
-        size = max(low, -high)
-        if size > _SHADE_BP + abs(loss_bp) * 1000 // profile[worst + 1]:
+        worst = band * PER_BAND + LOWEST
+        if profile[worst + HIGHEST] > -profile[worst]:
+            worst += HIGHEST
+        if abs(profile[worst]) < _SHADE_BP:
+            continue
+        size = abs(_even_bp(profile, worst, loss_bp))
+        if size > abs(even_bp) + _SHADE_BP + abs(loss_bp) * 1000 // profile[worst + 1]:
             for rank in range(3):
                 other = top * PER_BAND + 2 * rank
                 if (
                     profile[other + 1] * 8 >= profile[worst + 1] * 7
-                    and abs(_even_bp(profile, other, loss_bp) - even_bp) * 4 < size
+                    and abs(_even_bp(profile, other, loss_bp)) * 3 < size
                 ):
                     return True
     return False

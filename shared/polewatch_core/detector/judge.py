@@ -3,21 +3,24 @@
 from .. import states
 from ..compat import const
 from .alarm import Alarm, Limits
-from .bands import CELLS, MEAN, zeros
+from .bands import CELLS, MEAN, MEDIAN, PER_BAND, zeros
 from .causes import Causes
 from .evidence import Evidence
+from .readings import STRONG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-# A day's tally of records: in daylight, under load, and for each tap dead and changed.
-LIT, LOADED, DEAD, MOVED = 0, 1, 2, 6
+# A day's tally: records in daylight, clock hours under load, and for each tap the records in
+# which it was dead, and in which it had changed.
+LIT, HOURS, DEAD, MOVED = 0, 1, 2, 6
 TALLY_SIZE = 10
 
 _LEAST_ROWS = const(3)
 _TAP_FAULT_DAYS = const(2)
 _INVERTER_OFF_DAYS = const(3)
+_SHORT_DAY_HOURS = const(9)
 _STALE_DAYS = const(21)
 _LONG_AGO = const(999)
 
@@ -33,15 +36,22 @@ class Watch:
         self.has_dvop = False
         self.dvop_bp = 0
 
-    def add_day(self, profile: "Sequence[float]", limits: Limits) -> None:
+    def add_day(
+        self, profile: "Sequence[float]", short_days: bool, coarse: bool, limits: Limits
+    ) -> None:
         if profile[CELLS] < _LEAST_ROWS:
             return
         self.has_dvop = True
         self.dvop_bp = int(profile[MEAN])
         evidence = self.evidence
-        if evidence.weigh(profile, self.alarm.baseline_bp if not self.alarm.raised else 0):
+        midday = STRONG * PER_BAND + MEDIAN
+        if limits.has_current or (profile[midday + 1] and profile[midday] < -600):
+            self.alarm.midday_days = 14
+        elif self.alarm.midday_days:
+            self.alarm.midday_days -= 1
+        if evidence.weigh(profile, self.alarm.baseline_bp if not self.alarm.raised else 0, coarse):
             self.age = 0
-            self.alarm.add_day(evidence.loss_bp, evidence.shunt_shaped, limits)
+            self.alarm.add_day(evidence, short_days, limits)
         if not self.alarm.raised:
             self.causes.add_day(profile, self.alarm.level_bp, limits)
 
@@ -59,6 +69,7 @@ class Judge:
         self.moved_taps = 0
         self.fault_days = zeros(4)
         self.off_days = 0
+        self.most_hours = 0
         self.verdict = states.UNDECIDED
         self.cause = states.CAUSE_TOO_LITTLE_DATA
         self.severity = states.SEVERITY_NONE
@@ -82,7 +93,12 @@ class Judge:
                 watch.alarm.rescale(min(self.full_ma * 1000 // full_ma, 1000))
             # With the first reference gone, the second may serve: the profile is empty if not.
             if not faulty & 1 << 2 * index and not (faulty & 2 and not tally[MOVED + 3]):
-                watch.add_day(profiles[index], limits)
+                watch.add_day(
+                    profiles[index],
+                    self.most_hours <= _SHORT_DAY_HOURS,
+                    tally[LIT] < 3 * tally[HOURS],
+                    limits,
+                )
             watch.evidence.age(days)
             watch.age = min(watch.age + days, _LONG_AGO)
         self.full_ma = full_ma or self.full_ma
@@ -93,7 +109,8 @@ class Judge:
         faulty = 0
         if tally[LIT] < _LEAST_ROWS:
             return faulty
-        self.off_days = 0 if tally[LOADED] or not self.full_ma else min(self.off_days + 1, 9)
+        self.off_days = 0 if tally[HOURS] or not self.full_ma else min(self.off_days + 1, 9)
+        self.most_hours = max(self.most_hours, tally[HOURS])
         others_moved = max(tally[MOVED], tally[MOVED + 1]) > _LEAST_ROWS
         for tap in range(4):
             bit = 1 << tap
@@ -113,7 +130,7 @@ class Judge:
         watch = self.watches[self.leading]
         alarm = watch.alarm
         blind = watch.age > _TAP_FAULT_DAYS
-        self.opposite_pole = not alarm.raised and alarm.opposite_votes >= 2 * limits.alarm_days
+        self.opposite_pole = alarm.points_to_reference(limits)
         if max(self.fault_days) >= _TAP_FAULT_DAYS:
             self.cause = states.CAUSE_TAP_FAULT
         elif self.off_days >= _INVERTER_OFF_DAYS:
@@ -139,7 +156,7 @@ class Judge:
             self.verdict = states.NO_PID
         self.severity = alarm.severity()
         self.trend = states.TREND_UNKNOWN if blind else alarm.trend()
-        self.recovered = self.verdict == states.NO_PID and alarm.recovered
+        self.recovered = self.verdict == states.NO_PID and alarm.level_bp < alarm.limit_bp
 
 
 def _rank(watch: Watch) -> int:

@@ -5,7 +5,7 @@ from ..records import TAP_NEG2, TAP_POS2, DaySummary, Interval
 from . import state
 from .alarm import Limits
 from .bands import MEDIAN, PER_BAND, PROFILE_SIZE, Bands, zeros
-from .judge import DEAD, LIT, LOADED, MOVED, TALLY_SIZE, Judge
+from .judge import DEAD, HOURS, LIT, MOVED, TALLY_SIZE, Judge
 from .readings import (
     BAND_EDGES,
     BRIGHTEST,
@@ -55,6 +55,7 @@ class _Memory:
 
     def restart(self) -> None:
         self.tally = zeros(TALLY_SIZE)
+        self.hour_loaded = False
         self.bands = (Bands(), Bands())
         self.judge = Judge()
 
@@ -95,6 +96,7 @@ class Detector:
             memory.day = day
         if minute // 60 != memory.hour:
             memory.hour = minute // 60
+            memory.hour_loaded = False
             for bands in memory.bands:
                 bands.close_hour()
         memory.stress.add(row, self._wet_above_pct)
@@ -139,7 +141,9 @@ class Detector:
         if tally[LIT] >= 1000000:
             return
         tally[LIT] += 1
-        tally[LOADED] += light >= BAND_EDGES[0] or not self._limits.has_current
+        if not memory.hour_loaded and (light >= BAND_EDGES[0] or not self._limits.has_current):
+            memory.hour_loaded = True
+            tally[HOURS] += 1
         for tap in range(4):
             if highest_mv < LIT_MV or taps[tap] <= highest_mv // DEAD_RATIO:
                 tally[DEAD + tap] += self._order[tap] >= 0
@@ -203,5 +207,6 @@ class Detector:
         self.severity = judge.severity
         self.trend = judge.trend
         self.recovered = judge.recovered
+        self.loss_bp = watch.alarm.level_bp  # in full sun, as the alarm sees it; may be negative
         self.dvop_bp = watch.dvop_bp if watch.has_dvop else None
         self.alarm_day = self._memory.alarm_day if judge.verdict == states.PID else None

@@ -7,6 +7,11 @@ loss / light, where loss is its share in full sun. Two light levels therefore se
 From here on the rules serve both engines: the node passes integers and the host floats.
 """
 
+from ..compat import const
+
+_OFFSET_BP = const(400)  # healthy modules and their taps differ by up to this much
+_LARGE_LOSS_BP = const(120)
+
 
 def deficit_bp(dvop_bp: float) -> float:
     """The share of its current that the watched module lacks; negative if the reference does."""
@@ -21,18 +26,31 @@ def deficit_bp(dvop_bp: float) -> float:
 
 def relative_bp(dvop_bp: float, anchor_bp: float) -> float:
     """ΔVop with a constant voltage ratio, such as a shorted substring's, divided out."""
-    return min(30000, (dvop_bp - anchor_bp) * 10000 // (10000 + anchor_bp))
+    relative = (dvop_bp - anchor_bp) * 10000 // (10000 + anchor_bp)
+    return relative if relative < 30000 else 30000
+
+
+def step_loss_bp(dvop_bp: float, light: float, anchor_bp: float, anchor_light: float) -> float:
+    """The loss that explains the fall from a brighter cell, the anchor, to a dimmer one."""
+    return deficit_bp(relative_bp(dvop_bp, anchor_bp)) * _lever(light, anchor_light) // 1000
 
 
 def loss_bp(dvop_bp: float, light: float, anchor_bp: float, anchor_light: float) -> float:
-    """The loss that explains a reading beside a brighter one, the anchor.
+    """As `step_loss_bp`, but the anchor may also be low for lack of current, as under dirt."""
+    # A crack in one module also widens the gap towards strong light. It is no shunt in the other.
+    if dvop_bp < anchor_bp > _OFFSET_BP:
+        anchor_bp = max(dvop_bp, _OFFSET_BP)
+    elif dvop_bp > anchor_bp < -_OFFSET_BP:
+        anchor_bp = min(dvop_bp, -_OFFSET_BP)
+    loss = (deficit_bp(dvop_bp) - deficit_bp(anchor_bp)) * _lever(light, anchor_light) // 1000
+    if abs(loss) >= _LARGE_LOSS_BP or abs(anchor_bp) < _OFFSET_BP:
+        return loss
+    # Taking the smaller keeps both dirt and a missing substring from magnifying a small shunt.
+    step = step_loss_bp(dvop_bp, light, anchor_bp, anchor_light)
+    return loss if abs(loss) < abs(step) else step
 
-    What is off at the anchor may be missing current or missing cells. For a small loss the
-    smaller of the two answers counts, which keeps either from passing for a shunt.
-    """
-    lever = light * anchor_light // (anchor_light - light)
-    as_current = (deficit_bp(dvop_bp) - deficit_bp(anchor_bp)) * lever // 1000
-    if abs(as_current) >= 150:
-        return as_current
-    as_cells = deficit_bp(relative_bp(dvop_bp, anchor_bp)) * lever // 1000
-    return as_current if abs(as_current) < abs(as_cells) else as_cells
+
+def _lever(light: float, anchor_light: float) -> float:
+    """1 / (1 / light - 1 / anchor_light), held in check where the two are close."""
+    gap = anchor_light - light
+    return light * anchor_light // gap if 3 * gap > anchor_light else 3 * light

@@ -75,7 +75,9 @@ def _tap_fault(judge: Judge, settings: dict) -> str:
     taps = [TAPS[slot] for slot in tap_order(settings)]
     faulty = [f"v_{tap}" for tap, days in zip(taps, judge.fault_days, strict=True) if days]
     if faulty:
-        return f"In daylight, {' and '.join(faulty)} reads nothing or never changes: check the leads."
+        return (
+            f"In daylight, {' and '.join(faulty)} reads nothing or never changes: check the leads."
+        )
     return (
         f"The {_MODULES[taps[1]]} shows PID's pattern, but these cells get it at the other pole: "
         "the taps are swapped, or cell_type is wrong (back-contact cells are n-type-ibc)."

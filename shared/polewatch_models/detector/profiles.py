@@ -50,7 +50,10 @@ def summarise_days(log: StringLog, settings: dict) -> Days:
             kept &= (day[rows] != day[restart]) | (rows >= restart)
     fitted = [slot >= 0 for slot in tap_order(settings)]
     count, day, hour = len(first_row), day[rows], local[rows] // 60
-    tallies = _tallies(count, day, kept, loaded[rows], live_mv, fitted)
+    loaded_rows = np.flatnonzero(loaded[rows] & kept)
+    tallies = _tallies(count, day, kept, live_mv, fitted)
+    loaded_hours = loaded_rows[_changes(hour[loaded_rows])]
+    tallies[:, judge.HOURS] = np.bincount(day[loaded_hours], minlength=count)
     light = np.where(kept, light[rows], 0)
     profiles = [
         _profiles(count, day, hour, inputs.dvop_bp(live_mv, watch), light)
@@ -92,7 +95,6 @@ def _tallies(
     count: int,
     day: Ints,
     kept: NDArray[np.bool_],
-    loaded: NDArray[np.bool_],
     live_mv: Floats,
     fitted: list[bool],
 ) -> Ints:
@@ -102,7 +104,6 @@ def _tallies(
         tallies[:, column] = np.bincount(day[chosen & kept], minlength=count)
 
     add(judge.LIT, kept)
-    add(judge.LOADED, loaded)
     for tap in np.flatnonzero(fitted):
         add(judge.DEAD + int(tap), live_mv[tap] == 0)
         add(judge.MOVED + int(tap), np.diff(live_mv[tap], prepend=0) != 0)
