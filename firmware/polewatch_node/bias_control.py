@@ -75,7 +75,8 @@ class BiasControl:
         else:
             detector = self._watch.detector
             verdict = UNDECIDED if self._watch.behind else detector.verdict
-            self._policy.observe(verdict, detector.recovered, detector.dvop_bp)
+            loss_bp = detector.judge.watches[detector.judge.leading].alarm.level_bp
+            self._policy.observe(verdict, detector.cause, detector.recovered, loss_bp)
         wait_ms = self._policy.step(now)
         if wait_ms is None:
             wait_ms = _IDLE_WAIT_MS
@@ -104,7 +105,8 @@ class BiasControl:
             "faults": codes.names(self._switch.faults, codes.FAULTS),
             "relay_test": self._relay_test,
             "nights": treatment.nights,
-            "start_dvop_bp": treatment.start_dvop_bp,
+            "start_loss_bp": treatment.start_loss_bp,
+            "loss_bp": treatment.loss_bp,
             "tonight_s": budget.used_ms // 1000,
             "tonight_mc": budget.used_uc // 1000,
             "tonight_wet_mc": budget.wet_uc // 1000,
@@ -217,7 +219,7 @@ class BiasControl:
         switch, policy, write = self._switch, self._policy, self._journal.write
         if policy.treatment.phase != self._phase:
             self._phase = policy.treatment.phase
-            write(events.TREATMENT_CHANGED, self._phase, self._watch.detector.dvop_bp or 0)
+            write(events.TREATMENT_CHANGED, self._phase, policy.treatment.loss_bp)
         new_faults, self._logged_faults = switch.faults & ~self._logged_faults, switch.faults
         for place in range(len(codes.FAULTS)):
             if new_faults >> place & 1:

@@ -11,6 +11,7 @@ REASONS = (
     "not_needed",
     "course_done",
     "no_progress",
+    "undecided",
     "door_open",
     "technician",
     "readings_stale",
@@ -39,6 +40,7 @@ REASONS = (
     NOT_NEEDED,
     COURSE_DONE,
     NO_PROGRESS,
+    UNDECIDED,
     DOOR_OPEN,
     TECHNICIAN,
     READINGS_STALE,
@@ -59,7 +61,7 @@ REASONS = (
     SUPPLY_LIVE,
     RESTING,
     STOPPED,
-) = (1 << place for place in range(26))
+) = (1 << place for place in range(27))
 
 FAULTS = (
     "over_current",

@@ -16,6 +16,7 @@ from .treatment import Treatment
 _VERSION = const(1)
 # Version, faults, relay closed, dark by day; Budget.state; Treatment.state. A CRC-32 follows.
 _FORMAT = "<BHBB" + "Biiii" + "BBiiBi"
+_SETTLED_STATES = (ON, IDLE)
 _REST_MS = const(600_000)
 FRESH_MS = const(1500)  # the oldest reading that may keep the supply or the relay on
 
@@ -53,11 +54,11 @@ class Policy:
             part.configure(settings)
         self.unsaved = True
 
-    def observe(self, verdict: int, recovered: bool, dvop_bp: int | None) -> None:
+    def observe(self, verdict: int, cause: int, recovered: bool, loss_bp: int) -> None:
         """Pass on the detector's view. Repeating it does no harm."""
         treatment = self.treatment
         phase, nights = treatment.phase, treatment.nights
-        treatment.observe(verdict, recovered, dvop_bp)
+        treatment.observe(verdict, cause, recovered, loss_bp)
         if treatment.phase != phase or treatment.nights != nights:
             self.unsaved = True
 
@@ -85,7 +86,7 @@ class Policy:
                 self.stopped_by = blocked
             self._rest_ms = _REST_MS
             # The budget is booked ahead from the start, and settled once nothing is switching.
-            if idle or switch.state in (ON, IDLE):
+            if idle or switch.state in _SETTLED_STATES:
                 self.unsaved = True
         if switch.faults != faults or night.dark_by_day != dark_by_day:
             self.unsaved = True

@@ -10,6 +10,7 @@ REASONS = {
     "not_needed": "The string shows no PID to treat.",
     "course_done": "The course is complete. Raise bias_course_nights to extend it.",
     "no_progress": "Treatment brought no further recovery, so it has stopped.",
+    "undecided": "Treatment is paused until the detector can judge the string again.",
     "door_open": "The door is open, or its wire is broken.",
     "technician": "A laptop is connected.",
     "readings_stale": "The latest readings are too old.",
@@ -90,6 +91,15 @@ def describe_event(code: int, detail: int, value: int) -> str:
     return ""
 
 
+def _progress(status: dict) -> str:
+    if status.get("start_loss_bp") is None:
+        return ""
+    return " Estimated module loss: %.1f %% when treatment began, %.1f %% now." % (
+        status["start_loss_bp"] / 100,
+        max(status["loss_bp"], 0) / 100,
+    )
+
+
 def explain(status: dict) -> str:
     """Why bias is or is not on, from the "bias" part of a node's status."""
     if status["faults"]:
@@ -98,10 +108,9 @@ def explain(status: dict) -> str:
         return "Bias is on, and is stopping because a laptop is connected."
     # Whoever asks is at the box with a laptop, and wants to know what happens once they leave.
     others = [name for name in status["blockers"] if name not in _AT_THE_BOX]
+    phase = PHASES.get(status["phase"], status["phase"]) + _progress(status)
     if others and others[0] in _NOT_WANTED:
-        name = others[0]
-        return PHASES["recovered"] if status["phase"] == "recovered" else REASONS[name]
-    phase = PHASES.get(status["phase"], status["phase"])
+        return phase if _progress(status) else REASONS[others[0]]
     if not others:
         return phase + " Bias starts once the door is shut and the laptop is unplugged."
     return " ".join([phase, "Not now:"] + [REASONS.get(name, name) for name in others])

@@ -11,6 +11,7 @@ BIAS_SETTINGS: tuple[Setting, ...] = (
     Number("bias_hours", "6", "0.1", "12.0", "h", "Most bias in one night"),
     Number("bias_course_nights", "14", "1", "365", "", "Length of a course"),
     Number("bias_hold_nights", "3", "0", "60", "", "Nights of bias after recovery"),
+    Number("bias_return_loss_pct", "0.1", "0.05", "5.00", "%", "Rise in loss that earns a dose"),
     Number("bias_maintenance_nights", "3", "1", "60", "", "Dose when PID returns"),
     Number("bias_review_nights", "30", "5", "365", "", "Stop after so many without progress"),
     Number("bias_dusk_margin_min", "45", "0", "240", "min", "No bias this long after sunset"),

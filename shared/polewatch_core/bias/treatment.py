@@ -1,12 +1,13 @@
 """Whether the string should get bias at all: the mode, and the phases of automatic treatment."""
 
 from ..compat import const
-from ..states import PID, UNDECIDED
+from ..states import CAUSE_PID, PID, UNDECIDED
 from . import codes
 from .settings import MODES
 
-_PROGRESS_BP = const(20)
-_RELAPSE_BP = const(100)
+_PROGRESS_BP = const(10)
+_RELAPSE_BP = const(30)
+_WAITING_PHASES = (codes.PHASE_WATCHING, codes.PHASE_RECOVERED)
 _FIRST_PHASE = (codes.PHASE_OFF, codes.PHASE_WATCHING, codes.PHASE_NIGHTLY, codes.PHASE_COURSE)
 
 
@@ -14,10 +15,10 @@ class Treatment:
     def __init__(self) -> None:
         self.phase = codes.PHASE_OFF
         self.nights = 0  # finished nights with bias in this phase, or since its last review
-        self.start_dvop_bp: int | None = None  # when the latest treatment began
+        self.start_loss_bp: int | None = None  # when the latest treatment began
         self._mode = 0
-        self._mark_bp = 0  # size of ΔVop when `nights` was zero
-        self._size_bp = 0
+        self._mark_bp = 0  # the loss when `nights` was zero; once recovered, the lowest since
+        self.loss_bp = 0  # the detector's latest estimate
         self._decided = False
 
     def configure(self, settings: dict) -> None:
@@ -25,7 +26,7 @@ class Treatment:
         mode = MODES.index(settings["bias_mode"])
         if mode != self._mode:
             self._mode = mode
-            self.start_dvop_bp = None
+            self.start_loss_bp = None
             self._enter(_FIRST_PHASE[mode])
         self._follow_course()
 
@@ -33,16 +34,16 @@ class Treatment:
         self.nights += 1
         self._follow_course()
 
-    def observe(self, verdict: int, recovered: bool, dvop_bp: int | None) -> None:
-        self._decided = verdict != UNDECIDED
+    def observe(self, verdict: int, cause: int, recovered: bool, loss_bp: int) -> None:
+        # An alarm that is only held, behind a dead tap or inverter, cannot show any progress.
+        self._decided = cause == CAUSE_PID if verdict == PID else verdict != UNDECIDED
         if not self._decided:
             return
-        if dvop_bp is not None:
-            self._size_bp = abs(dvop_bp)
+        self.loss_bp = loss_bp
         phase = self._next_phase(verdict == PID, recovered and verdict != PID)
         if phase is not None:
-            if self.phase in (codes.PHASE_WATCHING, codes.PHASE_RECOVERED):
-                self.start_dvop_bp = dvop_bp
+            if self.phase in _WAITING_PHASES:
+                self.start_loss_bp = loss_bp
             self._enter(phase)
 
     def blocks(self) -> int:
@@ -54,10 +55,10 @@ class Treatment:
             blocked |= codes.COURSE_DONE
         elif phase == codes.PHASE_NO_PROGRESS:
             blocked |= codes.NO_PROGRESS
-        elif phase < codes.PHASE_NIGHTLY and (
-            not self._decided or phase == codes.PHASE_WATCHING or phase == codes.PHASE_RECOVERED
-        ):
+        elif phase in _WAITING_PHASES:
             blocked |= codes.NOT_NEEDED
+        elif phase < codes.PHASE_NIGHTLY and not self._decided:
+            blocked |= codes.UNDECIDED
         return blocked
 
     def _next_phase(self, pid: bool, recovered: bool) -> int | None:
@@ -70,21 +71,24 @@ class Treatment:
                     codes.PHASE_HOLDING if settings["bias_hold_nights"] else codes.PHASE_RECOVERED
                 )
             if nights >= settings["bias_review_nights"]:
-                progress = self._size_bp <= self._mark_bp - _PROGRESS_BP
+                progress = self.loss_bp <= self._mark_bp - _PROGRESS_BP
                 return codes.PHASE_TREATING if progress else codes.PHASE_NO_PROGRESS
         if phase == codes.PHASE_HOLDING:
             if not recovered:
                 return codes.PHASE_TREATING
             if nights >= settings["bias_hold_nights"]:
                 return codes.PHASE_RECOVERED
-        if phase == codes.PHASE_RECOVERED and pid:
-            return codes.PHASE_MAINTENANCE
+        if phase == codes.PHASE_RECOVERED:
+            # This string is known to get PID, so it need not wait for a second full alarm.
+            self._mark_bp = min(self._mark_bp, self.loss_bp)
+            if pid or self.loss_bp >= self._mark_bp + settings["bias_return_loss_pct"]:
+                return codes.PHASE_MAINTENANCE
         if phase == codes.PHASE_MAINTENANCE and nights >= settings["bias_maintenance_nights"]:
             return codes.PHASE_RECOVERED if recovered else codes.PHASE_TREATING
         if phase == codes.PHASE_NO_PROGRESS:
             if recovered:
                 return codes.PHASE_RECOVERED
-            if pid and self._size_bp >= self._mark_bp + _RELAPSE_BP:
+            if pid and self.loss_bp >= self._mark_bp + _RELAPSE_BP:
                 return codes.PHASE_TREATING
         return None
 
@@ -96,14 +100,14 @@ class Treatment:
     def _enter(self, phase: int) -> None:
         self.phase = phase
         self.nights = 0
-        self._mark_bp = self._size_bp
+        self._mark_bp = self.loss_bp
 
     def state(self) -> tuple[int, ...]:
-        start = self.start_dvop_bp
+        start = self.start_loss_bp
         return self._mode, self.phase, self.nights, self._mark_bp, start is not None, start or 0
 
     def restore(self, state: tuple[int, ...]) -> None:
         self._mode, self.phase, self.nights, self._mark_bp = state[:4]
-        self._size_bp = self._mark_bp
-        self.start_dvop_bp = state[5] if state[4] else None
+        self.loss_bp = self._mark_bp
+        self.start_loss_bp = state[5] if state[4] else None
         self.configure(self._settings)

@@ -1,0 +1,80 @@
+from core_support.bias_rig import HOUR_MS, Rig
+
+from polewatch_core.bias import codes
+from polewatch_core.states import CAUSE_NONE, CAUSE_PID, CAUSE_TAP_FAULT, NO_PID, PID, UNDECIDED
+
+HEALTHY = (NO_PID, CAUSE_NONE, True, 0)
+BETTER = (NO_PID, CAUSE_NONE, False, 50)
+SICK = (PID, CAUSE_PID, False, 400)
+
+
+def at_noon(**texts):
+    rig = Rig(bias_hours="0.2", **texts)
+    rig.minute -= 8 * 60
+    return rig
+
+
+def treated(rig, detector, count):
+    """Which of the next nights had bias, as a string of x and -."""
+    rig.detector = detector
+    return "".join("x" if minutes else "-" for minutes in rig.nights(count))
+
+
+def phase(rig):
+    return codes.PHASES[rig.policy.treatment.phase]
+
+
+def test_off_is_off():
+    rig = at_noon(bias_mode="off")
+    assert treated(rig, SICK, 1) == "-" and "mode_off" in rig.blockers()
+
+
+def test_automatic_treats_from_the_verdict_until_recovery_holds():
+    rig = at_noon(bias_mode="automatic", bias_hold_nights="2")
+    assert treated(rig, HEALTHY, 1) + treated(rig, BETTER, 1) == "--"
+    assert treated(rig, SICK, 1) + treated(rig, BETTER, 1) == "xx" and phase(rig) == "treating"
+    assert treated(rig, HEALTHY, 1) == "x" and phase(rig) == "holding"
+    assert treated(rig, BETTER, 1) == "x" and phase(rig) == "treating"
+    rig.reboot()
+    assert treated(rig, HEALTHY, 3) == "xx-" and phase(rig) == "recovered"
+    assert rig.policy.treatment.start_loss_bp == 400
+
+
+def test_a_return_gets_a_dose_and_full_treatment_only_if_that_fails():
+    rig = at_noon(bias_mode="automatic", bias_hold_nights="0", bias_maintenance_nights="2")
+    assert treated(rig, SICK, 1) + treated(rig, HEALTHY, 1) == "x-"
+    assert treated(rig, SICK, 1) == "x" and phase(rig) == "maintenance"
+    assert treated(rig, HEALTHY, 2) == "x-" and phase(rig) == "recovered"
+    assert treated(rig, SICK, 3) == "xxx" and phase(rig) == "treating"
+
+
+def test_treatment_stops_without_progress_and_resumes_on_a_relapse():
+    rig = at_noon(bias_mode="automatic", bias_review_nights="5")
+    assert treated(rig, SICK, 1) + treated(rig, (PID, CAUSE_PID, False, 370), 10) == "x" * 10 + "-"
+    assert "no_progress" in rig.blockers()
+    assert treated(rig, (PID, CAUSE_PID, False, 399), 1) + treated(rig, SICK, 1) == "-x"
+
+
+def test_treatment_pauses_while_the_detector_is_undecided():
+    rig = at_noon(bias_mode="automatic")
+    assert treated(rig, SICK, 1) + treated(rig, (UNDECIDED, CAUSE_NONE, False, 0), 1) == "x-"
+    assert treated(rig, (PID, CAUSE_TAP_FAULT, False, 400), 1) == "-"
+    assert treated(rig, BETTER, 1) == "x"
+
+
+def test_a_course_counts_nights_with_bias_and_survives_reboots():
+    rig = at_noon(bias_mode="course", bias_course_nights="2")
+    assert treated(rig, HEALTHY, 1) == "x"
+    rig.force["wetness_pct"] = 90
+    assert treated(rig, HEALTHY, 1) == "-"
+    rig.force.clear()
+    rig.reboot()
+    assert treated(rig, HEALTHY, 2) == "x-" and phase(rig) == "course_done"
+    rig.reboot()
+    rig.run(HOUR_MS)
+    assert "course_done" in rig.blockers()
+    rig.configure(bias_course_nights="3")
+    assert treated(rig, HEALTHY, 2) == "x-"
+    rig.configure(bias_mode="off")
+    rig.configure(bias_mode="course")
+    assert phase(rig) == "course" and rig.policy.treatment.nights == 0
