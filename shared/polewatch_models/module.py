@@ -34,6 +34,14 @@ class Datasheet:
     def pmp_w(self) -> float:
         return self.imp_a * self.vmp_v
 
+    @property
+    def area_cm2(self) -> float:
+        return 1e4 * self.width_m * self.length_m
+
+    @property
+    def frame_cm(self) -> float:
+        return 200 * (self.width_m + self.length_m)
+
 
 def module_cells(
     sheet: Datasheet,

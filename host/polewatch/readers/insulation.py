@@ -1,0 +1,103 @@
+"""An insulation tester's readings: a column each for dry and damp, or one reading a row."""
+
+from pathlib import Path
+
+import numpy as np
+
+from polewatch.errors import InputError
+from polewatch.readers._ranges import check_column
+from polewatch.readers.table import Column, Table, TableOptions, read_table
+from polewatch.readers.text import shown
+from polewatch_models.insulation import InsulationCurve
+
+_MOST_ROWS = 100_000
+_MOST_CURVES = 2000
+_WORDS = {"dry": ("dry",), "damp": ("damp", "wet", "humid", "moist")}
+_RESISTANCES = {
+    name: tuple(
+        pattern.format(word)
+        for word in words
+        for pattern in (
+            "{}", "{} environment", "{} resistance", "resistance {}", "r {}", "riso {}",
+            "{} insulation resistance", "insulation resistance {}",
+        )
+    )
+    for name, words in _WORDS.items()
+} | {"resistance": ("insulation resistance", "insulation", "riso", "r", "ir")}  # fmt: skip
+
+
+def _columns(default_unit: str) -> list[Column]:
+    volts = ("test voltage", "applied voltage", "volts", "v", "u")
+    points = ("test point", "location", "position", "module", "measurement point")
+    return [
+        Column("voltage_v", unit="V", aliases=volts, required=False),
+        Column("point", kind="text", aliases=points, required=False),
+        Column("condition", kind="text", aliases=("environment", "state"), required=False),
+        *(
+            Column(name, unit="ohm", default_unit=default_unit, aliases=aliases, required=False)
+            for name, aliases in _RESISTANCES.items()
+        ),
+    ]
+
+
+def read_insulation(
+    path: Path, options: TableOptions, test_voltage_v: float | None
+) -> tuple[list[InsulationCurve], list[str]]:
+    """The curves in file order, and notes for the user."""
+    table = read_table(path, _columns("Gohm"), options)
+    if len(table) > _MOST_ROWS:
+        raise InputError(f"{path} has more than {_MOST_ROWS} rows. Split it.")
+    names = [name for name in _RESISTANCES if name in table]
+    if not names:
+        raise InputError(
+            f"{path} has no column named dry, damp or resistance. Name one with --column dry=HEADER."
+        )
+    table = _with_voltage(table, test_voltage_v)
+    in_other_unit = read_table(path, _columns("Mohm"), options)
+    for name in names:
+        check_column(table, name, 1, 1e16, "ohm")
+        if np.nanmax(in_other_unit[name]) < np.nanmax(table[name]) / 2:
+            table.notes.append(
+                f"{path}: {shown(table.headers[name])} names no unit and is read in GΩ. "
+                f"For another, give --column {name}=HEADER:Mohm."
+            )
+
+    voltage_v = np.full(len(table), test_voltage_v or 0.0)
+    voltage_v = table["voltage_v"] if "voltage_v" in table else voltage_v
+    readings: dict[tuple[str, str], list[tuple[float, float]]] = {}
+    for row in range(len(table)):
+        point = table["point"][row] if "point" in table else ""
+        for name in (name for name in names if np.isfinite(table[name][row])):
+            condition = _condition(table, row) if name == "resistance" else name
+            readings.setdefault((point, condition), []).append((voltage_v[row], table[name][row]))
+    if not 0 < len(readings) <= _MOST_CURVES:
+        raise InputError(f"{path} needs 1 to {_MOST_CURVES} test points with a reading.")
+    curves = [
+        InsulationCurve.from_readings(*key, *np.array(pairs).T) for key, pairs in readings.items()
+    ]
+    return curves, table.notes
+
+
+def _with_voltage(table: Table, test_voltage_v: float | None) -> Table:
+    if "voltage_v" not in table:
+        if test_voltage_v is None:
+            raise InputError(
+                f"{table.name} has no voltage column. Name it with --column voltage_v=HEADER, "
+                "or give --test-voltage."
+            )
+        return table
+    if test_voltage_v is not None:
+        raise InputError(f"{table.name} has a voltage column. Leave out --test-voltage.")
+    np.abs(table["voltage_v"], out=table["voltage_v"])
+    check_column(table, "voltage_v", 10, 20_000, "V")
+    return table.complete("voltage_v")
+
+
+def _condition(table: Table, row: int) -> str:
+    text = table["condition"][row] if "condition" in table else ""
+    if not text:
+        return "unstated"
+    for condition, words in _WORDS.items():
+        if text.casefold().split()[0] in words:
+            return condition
+    raise InputError(f"{table.where(row)}: the condition {shown(text)} must be dry or damp.")

@@ -1,0 +1,1 @@
+"""What the insulation, chamber and forecast commands say and draw."""

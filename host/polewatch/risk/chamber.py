@@ -1,0 +1,169 @@
+"""The answer to: which law does this chamber test follow, and what does it leave open?"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from polewatch.cli.output import print_table, say
+from polewatch.readers.chamber import ChamberFile
+from polewatch.readers.chamber_fit import FIT_VERSION
+from polewatch_models import shunting
+from polewatch_models.chamber import (
+    IEC_CONDITION,
+    IEC_HOURS,
+    MEASURABLE_LOSS,
+    ChamberFit,
+    ChamberResults,
+    Condition,
+    LawFit,
+)
+from polewatch_models.stack import damp_heat_years
+
+LAW_NAMES = {"hacke": "Hacke", "hattendorf": "Hattendorf", "saturating": "saturating"}
+_MOST_DRAWN = 7
+_POOR_FIT = 0.15  # of the largest loss
+
+
+def condition_text(condition: Condition) -> str:
+    return "{:g} °C, {:g} %, {:g} V".format(*condition)
+
+
+def chamber_result(file: ChamberFile, fit: ChamberFit) -> dict[str, Any]:
+    results, laws = file.results, (fit.hacke, fit.hattendorf, *fit.saturating)
+    best = [law for law in laws if law.law == fit.best]
+    # The saturating law knows only the conditions that were tested.
+    at_iec = [law for law in best if law.law != "saturating" or law.reference == IEC_CONDITION]
+    unfixed = {
+        name: list(dict.fromkeys(p for law in laws if law.law == name for p in _unfixed(law)))
+        for name in LAW_NAMES
+    }
+    result = {
+        "fit_version": FIT_VERSION,
+        "readings": len(results.hours),
+        "conditions": len(fit.saturating),
+        "polarity": {-1: "negative", 0: None, 1: "positive"}[file.polarity],
+        "largest_loss_percent": 100 * results.loss.max(),
+        "best_model": fit.best,
+        "good_fit": fit.rms[fit.best] < max(_POOR_FIT * results.loss.max(), MEASURABLE_LOSS),
+        "iec_loss_percent": 100 * at_iec[0].loss(IEC_HOURS, IEC_CONDITION) if at_iec else None,
+        "rms_percent": {name: 100 * rms for name, rms in fit.rms.items()},
+        "unfixed": unfixed,
+        "fits": [
+            {
+                "model": law.law,
+                "reference": law.reference._asdict(),
+                "parameters": {
+                    name: asdict(parameter) | {"fixed": parameter.fixed}
+                    for name, parameter in law.parameters.items()
+                },
+            }
+            for law in laws
+        ],
+        "shunt": _shunt_fit(file, fit.hacke.reference),
+    }
+    return result | {"summary": _sentence(result)}
+
+
+def _unfixed(law: LawFit) -> list[str]:
+    return [name for name, parameter in law.parameters.items() if not parameter.fixed]
+
+
+def _shunt_fit(file: ChamberFile, reference: Condition) -> dict[str, float] | None:
+    if file.shunt_ohm is None or not (rows := np.isfinite(file.shunt_ohm).all(axis=1)).any():
+        return None
+    (now_ohm, initial_ohm), hours = file.shunt_ohm[rows].T, file.results.hours[rows]
+    levels = np.column_stack(file.results.condition)[rows]
+    here = (levels == reference).all(axis=1)
+    tau_h = np.nan
+    if here.any():
+        tau_h = shunting.fit_shunt_decay(hours[here], (now_ohm / initial_ohm)[here])
+    temperature_c, humidity_pct, stress_v = levels.T
+    coefficient = shunting.fit_added_conductance(
+        hours, stress_v, temperature_c, humidity_pct, 1 / now_ohm - 1 / initial_ohm
+    )
+    return {"tau_h": tau_h, "conductance_coefficient": coefficient}
+
+
+def _sentence(result: dict[str, Any]) -> str:
+    if result["largest_loss_percent"] < 100 * MEASURABLE_LOSS:
+        low, high = damp_heat_years(500)
+        return (
+            f"No reading lost {100 * MEASURABLE_LOSS:g} %, so the data fix no law. New modules can "
+            f"test falsely clean: 500 h of damp heat first stands for {low:g} to {high:g} years "
+            "of moisture outdoors."
+        )
+    best = result["best_model"]
+    rms = f"{result['rms_percent'][best]:.2f} points rms"
+    if result["readings"] < 4 or all(
+        not p["fixed"] for fit in result["fits"] for p in fit["parameters"].values()
+    ):
+        text = (
+            f"The readings are too few or too scattered to choose a law; {LAW_NAMES[best]} is used"
+        )
+    elif result["good_fit"]:
+        text = f"The {LAW_NAMES[best]} law fits best ({rms})"
+    else:
+        text = f"No law fits well; the {LAW_NAMES[best]} law comes closest ({rms})"
+    if result["iec_loss_percent"] is not None:
+        text += (
+            f", and gives {result['iec_loss_percent']:.1f} % loss after {IEC_HOURS:g} h at "
+            + condition_text(IEC_CONDITION)
+        )
+    if unfixed := result["unfixed"][best]:
+        return f"{text}. The data cannot fix its {', '.join(unfixed)}."
+    return f"{text}. The data fix all its parameters."
+
+
+def print_chamber(result: dict[str, Any]) -> None:
+    say(result["summary"] + "\n")
+    rows = []
+    for fit in result["fits"]:
+        law = fit["model"]
+        if fit["reference"] != result["fits"][0]["reference"] and result["best_model"] != law:
+            continue
+        titles = [
+            f"{LAW_NAMES[law]}, rms {result['rms_percent'][law]:.2f}",
+            f"  at {condition_text(Condition(**fit['reference']))}",
+        ]
+        for name, p in fit["parameters"].items():
+            known = "{:.3g} to {:.3g}".format(*p["interval"]) if p["fixed"] else ""
+            rows.append(
+                (
+                    titles.pop(0) if titles else "",
+                    name,
+                    f"{p['value']:.3g}" if p["fixed"] else f"({p['value']:.3g})",
+                    known or f"not fixed: needs {p['needs']}",
+                )
+            )
+    print_table(rows, ("Law", "Parameter", "Value", "95 % interval"))
+    if any(result["unfixed"].values()):
+        say("\nA value in brackets rests on an assumption. Losses in the table are fractions.")
+    if shunt := result["shunt"]:
+        decay = f"decays with τ = {shunt['tau_h']:.3g} h" if shunt["tau_h"] < np.inf else "holds"
+        say(
+            f"The shunt resistance {decay} at the Hacke law's condition; its added conductance "
+            f"has the coefficient {shunt['conductance_coefficient']:.3g} S/(V·%·h)²."
+        )
+
+
+def plot_chamber(results: ChamberResults, fit: ChamberFit, path: Path) -> None:
+    from polewatch.plotting import COLORS, new_figure, save_figure
+
+    figure, panels = new_figure(1, 3, size=(12, 4.6), sharex=True, sharey=True)
+    groups = list(zip(results.by_condition(), fit.saturating, strict=True))
+    drawn = sorted(groups, key=lambda group: -group[0][1].loss.max())[:_MOST_DRAWN]
+    for index, ((condition, part), saturating) in enumerate(drawn):
+        hours = np.linspace(0, 1.05 * part.hours.max(), 120)
+        look = {"color": COLORS[index], "marker": "os^Dv<>"[index], "markersize": 4}
+        for axes, law in zip(panels, (fit.hacke, fit.hattendorf, saturating), strict=True):
+            label = condition_text(condition) if axes is panels[0] else None
+            axes.plot(part.hours, 100 * part.loss, linestyle="", label=label, **look)
+            axes.plot(hours, 100 * law.loss(hours, condition), color=COLORS[index])
+            best = ", best" if law.law == fit.best else ""
+            title = f"{law.law.title()}: {100 * fit.rms[law.law]:.2f} points rms{best}"
+            axes.set(title=title, xlabel="Time under stress (h)")
+    panels[0].set_ylabel("Power loss (%)")
+    figure.legend(loc="outside lower center", ncols=4)
+    save_figure(figure, path)

@@ -1,0 +1,190 @@
+"""Turns the forecast's flags and files into the model's inputs, and lists what is assumed."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from polewatch.errors import InputError
+from polewatch.readers._ranges import check_flag
+from polewatch.readers.chamber_fit import law_from_fit, read_saved_fit
+from polewatch.readers.module_table import datasheet
+from polewatch.readers.options import TableOptions
+from polewatch.readers.text import shown
+from polewatch.risk.chamber import LAW_NAMES
+from polewatch_core import settings
+from polewatch_models.forecast import Installation, leakage_of
+from polewatch_models.forecast_laws import ChamberLaw, ChargeLaw
+from polewatch_models.kinetics import Recovery
+from polewatch_models.leakage import Leakage
+from polewatch_models.leakage_fit import LeakageFit, fit_leakage
+from polewatch_models.module import Datasheet
+from polewatch_models.stack import ENCAPSULANTS
+from polewatch_models.string_log import StringLog
+
+# "aged" gives a 60-cell EVA module the 20 nA/V that was measured outdoors, hot and wet.
+_MOISTURE = {"dry": 0.0, "aged": 0.44, "soaked": 1.0}
+_SOILING = {"clean": 0.0, "light": 0.3, "heavy": 1.0}
+_SYNONYMS = {"poe": "polyolefin", "none": "clean", "soiled": "heavy", "new": "dry", "p": "p-type"}
+_HIGHEST_STRING_V = 3000
+
+
+class NodeLog(NamedTuple):
+    name: str
+    log: StringLog
+    settings: Mapping[str, Any]
+
+
+def node_log(path: Path | None, name: str | None, store: Path | None, notes: list[str]) -> NodeLog:
+    """From an exported file if there is one, else from the store."""
+    if path is None:
+        from polewatch.store import open_store
+
+        with open_store(store) as opened:
+            node = opened.select([name or ""])[0]
+            return NodeLog(node.name, opened.string_log(node), node.settings)
+    raise NotImplementedError
+
+
+@dataclass
+class Inputs:
+    """Collects the assumptions and warnings as the inputs are built."""
+
+    assumed: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def or_assume(self, name: str, value: Any, default: Any, unit: str = "") -> Any:
+        if value is None:
+            self.assumed[name] = f"{default}{unit} (--{name.replace('_', '-')})"
+        return default if value is None else value
+
+    def choice(self, name: str, text: str | None, default: str, choices: Collection[str]) -> str:
+        word = self.or_assume(name, text, default).strip().lower()
+        word = _SYNONYMS.get(word, word)
+        if word not in choices:
+            flag = name.replace("_", "-")
+            raise InputError(f"--{flag} must be one of {', '.join(choices)}, not {shown(word)}.")
+        return word
+
+    def level(
+        self, name: str, text: str | None, default: str, levels: Mapping[str, float]
+    ) -> float:
+        try:
+            number = float(text or "")
+        except ValueError:
+            word = self.choice(name, text, default, [*levels, "a number from 0 to 1"])
+            return levels.get(word, levels[default])
+        check_flag(f"--{name}", number, 0, 1)
+        return number
+
+    def module(self, name: str | None, flags: Mapping[str, float | None]) -> tuple[str, Datasheet]:
+        name, sheet, guessed = datasheet(name, flags)
+        if guessed:
+            self.assumed["module"] = f"{guessed} (--module, or a flag for each)"
+        return name, sheet
+
+    def setting(self, name: str, text: str | None, default: str, node: Mapping[str, Any]) -> str:
+        """A flag wins over what the node is set to."""
+        choices = settings.find(name).choices  # type: ignore[attr-defined]
+        return self.choice(name, text or node.get(name), default, choices)
+
+    def stack_leakage(
+        self, sheet: Datasheet, encapsulant: str | None, moisture: str | None
+    ) -> Leakage:
+        encapsulant = self.choice("encapsulant", encapsulant, "eva", ENCAPSULANTS)
+        leakage = leakage_of(
+            sheet, encapsulant, self.level("moisture", moisture, "aged", _MOISTURE)
+        )
+        self.assumed["leakage"] = (
+            f"{1e9 * leakage.wet_s:.3g} nA/V wet at 40 °C, from the encapsulant and its moisture; "
+            f"a hundredth dry; {leakage.wet_activation_ev} and {leakage.dry_activation_ev} eV "
+            "(--log or --node)"
+        )
+        return leakage
+
+    def logged_leakage(self, node: NodeLog, modules: int, earthing: str) -> LeakageFit:
+        try:
+            fit = fit_leakage(node.log, modules, earthing, node.settings["wet_above_pct"])
+        except ValueError as error:
+            raise InputError(
+                f"no leakage can be fitted from {node.name}: {error}. "
+                "Give another log, or --encapsulant and --moisture in its place."
+            ) from None
+        self.assumed["logged_string"] = "has this forecast's length, earthing and module"
+        for name in fit.assumed:
+            self.assumed[name] = f"{getattr(fit.leakage, name):.3g}: the log cannot fix it"
+        return fit
+
+    def installation(
+        self,
+        sheet: Datasheet,
+        modules: int,
+        earthing: str,
+        cell_type: str,
+        leakage: Leakage,
+        soiling: str | None,
+        bias_v: float | None,
+        bias_hours: float | None,
+    ) -> Installation:
+        if modules * sheet.voc_v > _HIGHEST_STRING_V:
+            raise InputError(
+                f"{modules} such modules make {modules * sheet.voc_v:.0f} V, above the limit of "
+                f"{_HIGHEST_STRING_V} V. Give the number in one string with --modules."
+            )
+        soiled = self.level("soiling", soiling, "light", _SOILING)
+        self.assumed["glass_surface"] = (
+            "conducts from 55 % humidity, from 500 MΩ to 100 kΩ a square; wet from 88 to 100 %"
+        )
+        self.assumed["cells"] = "two diodes with typical recombination; PID is worst at the corners"
+        recovery = Recovery()
+        self.assumed["recovery"] = (
+            f"time constant {recovery.thermal_hours:g} h at 25 °C "
+            f"({recovery.thermal_activation_ev} eV); {recovery.lasting_share:.0%} of the worst "
+            "dose stays"
+        )
+        if earthing != "floating":
+            return Installation(sheet, modules, earthing, cell_type, leakage, soiled)
+        bias_v = abs(self.or_assume("bias_voltage", bias_v, 1000, " V"))
+        bias_hours = self.or_assume("bias_hours", bias_hours, 6, " h, every night")
+        self.assumed["biased_recovery"] = (
+            f"time constant {recovery.biased_hours:g} h at 25 °C and 1000 V "
+            f"({recovery.biased_activation_ev} eV)"
+        )
+        return Installation(
+            sheet, modules, earthing, cell_type, leakage, soiled, bias_v, bias_hours
+        )
+
+    def law(
+        self, chamber: Path | None, name: str | None, sheet: Datasheet
+    ) -> ChargeLaw | ChamberLaw:
+        if chamber is None:
+            if name:
+                raise InputError("--law picks one of a chamber fit's laws. Give --chamber too.")
+            self.assumed["pid_law"] = (
+                "a PID-prone module: 1 % lost at 0.02 C per cm of frame, then with the square of "
+                "the charge (--chamber)"
+            )
+            return ChargeLaw(sheet.frame_cm)
+        saved = read_saved_fit(chamber) or self._fit_table(chamber)
+        name = self.choice("law", name, "", LAW_NAMES) if name else None
+        law, unfixed = law_from_fit(saved, name, chamber)
+        self.assumed["pid_law"] = (
+            f"the chamber's {LAW_NAMES[law.law]} law holds outdoors; encapsulant and moisture are "
+            "as tested, and change only the leakage"
+        )
+        for parameter, value in unfixed.items():
+            self.assumed[parameter] = f"{value:.3g}: the chamber data cannot fix it"
+        if saved.get("good_fit") is False:
+            self.notes.append(
+                f"{chamber}: no law fits these results well. Treat the loss as rough."
+            )
+        return law
+
+    def _fit_table(self, path: Path) -> dict[str, Any]:
+        from polewatch.readers.chamber import read_chamber
+        from polewatch.risk.chamber import chamber_result
+        from polewatch_models.chamber import fit_chamber
+
+        file = read_chamber(path, TableOptions())
+        self.notes += file.notes
+        return chamber_result(file, fit_chamber(file.results))

@@ -1,0 +1,136 @@
+"""The answer to: how well is this module insulated, and where is it weakest?"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from polewatch.cli.output import print_table, say
+from polewatch_models.insulation import InsulationCurve
+
+_MOST_DRAWN = 7
+
+
+def resistance_text(ohm: float | None) -> str:
+    if ohm is None:
+        return "-"
+    scale, unit = next(
+        (pair for pair in ((1e12, "TΩ"), (1e9, "GΩ"), (1e6, "MΩ")) if ohm >= pair[0]), (1e3, "kΩ")
+    )
+    return f"{ohm / scale:.3g} {unit}"
+
+
+def current_text(current_a: float) -> str:
+    scale, unit = next(
+        (pair for pair in ((1e-3, "mA"), (1e-6, "µA")) if current_a >= 0.9995 * pair[0]),
+        (1e-9, "nA"),
+    )
+    return f"{current_a / scale:.3g} {unit}"
+
+
+def insulation_result(curves: Sequence[InsulationCurve], system_v: float) -> dict[str, Any]:
+    rows: dict[tuple[str, float], dict[str, Any]] = {}
+    for curve in curves:
+        for voltage_v, ohm in zip(curve.voltage_v.tolist(), curve.resistance_ohm, strict=True):
+            blank = {"point": curve.point or None, "voltage_v": voltage_v}
+            blank |= dict.fromkeys(("dry_ohm", "damp_ohm", "unstated_ohm", "damp_over_dry"))
+            row = rows.setdefault((curve.point, voltage_v), blank)
+            row[f"{curve.condition}_ohm"] = float(ohm)
+            if row["dry_ohm"] and row["damp_ohm"]:
+                row["damp_over_dry"] = row["damp_ohm"] / row["dry_ohm"]
+
+    weakest = min(curves, key=lambda curve: curve.resistance_ohm.min())
+    lowest = weakest.resistance_ohm.argmin()
+    result: dict[str, Any] = {
+        "system_voltage_v": system_v,
+        "leakage_a": max(curve.leakage_at(system_v) for curve in curves),
+    }
+    for condition in ("dry", "damp"):
+        leakages = [c.leakage_at(system_v) for c in curves if c.condition == condition]
+        result[f"{condition}_leakage_a"] = max(leakages, default=None)
+    return result | {
+        "weakest": {
+            "point": weakest.point or None,
+            "condition": weakest.condition,
+            "voltage_v": weakest.voltage_v[lowest],
+            "resistance_ohm": weakest.resistance_ohm[lowest],
+        },
+        "curves": [
+            {
+                "point": curve.point or None,
+                "condition": curve.condition,
+                "resistance_ohm": curve.resistance_at(system_v),
+                "leakage_a": curve.leakage_at(system_v),
+                "extrapolated": not curve.covers(system_v),
+                "change_per_100v_percent": 100 * np.expm1(100 * curve.slope_per_v),
+            }
+            for curve in curves
+        ],
+        "readings": list(rows.values()),
+    }
+
+
+def insulation_sentence(result: dict[str, Any]) -> str:
+    weakest = result["weakest"]
+    where = [f"point {weakest['point']}"] if weakest["point"] else []
+    where += [weakest["condition"]] if weakest["condition"] != "unstated" else []
+    where += [f"at {weakest['voltage_v']:g} V"]
+    leakages = [
+        f"{current_text(result[f'{condition}_leakage_a'])} {condition}"
+        for condition in ("dry", "damp")
+        if result[f"{condition}_leakage_a"]
+    ]
+    if result["leakage_a"] not in (result["dry_leakage_a"], result["damp_leakage_a"]):
+        leakages.append(current_text(result["leakage_a"]))
+    text = (
+        f"The weakest reading is {resistance_text(weakest['resistance_ohm'])} ({', '.join(where)})."
+        f" At {result['system_voltage_v']:g} V the module leaks {' and '.join(leakages)}"
+    )
+    if any(curve["extrapolated"] for curve in result["curves"]):
+        return text + " (extrapolated beyond the tested voltages)."
+    return text + "."
+
+
+def print_insulation(result: dict[str, Any]) -> None:
+    say(result["summary"] + "\n")
+    columns: dict[str, tuple[str, Any]] = {
+        "point": ("Point", lambda point: point or "-"),
+        "voltage_v": ("Voltage", "{:g} V".format),
+        "dry_ohm": ("Dry", resistance_text),
+        "damp_ohm": ("Damp", resistance_text),
+        "unstated_ohm": ("Resistance", resistance_text),
+        "damp_over_dry": ("Damp/dry", lambda share: f"{100 * share:.0f} %" if share else "-"),
+    }
+    keys = [key for key in columns if any(row[key] for row in result["readings"])]
+    print_table(
+        ([columns[key][1](row[key]) for key in keys] for row in result["readings"]),
+        [columns[key][0] for key in keys],
+    )
+
+
+def plot_insulation(curves: Sequence[InsulationCurve], system_v: float, path: Path) -> None:
+    from polewatch.plotting import COLORS, GREY, literal, new_figure, save_figure
+
+    figure, (resistance, leakage) = new_figure(1, 2, size=(10, 4.2), sharex=True)
+    weakest_first = sorted(curves, key=lambda curve: curve.resistance_ohm.min())
+    points = list(dict.fromkeys(curve.point for curve in weakest_first))[:_MOST_DRAWN]
+    for curve in (curve for curve in weakest_first if curve.point in points):
+        damp = curve.condition == "damp"
+        words = (curve.point, curve.condition.replace("unstated", ""))
+        look = {
+            "color": COLORS[points.index(curve.point) if len(points) > 1 else not damp],
+            "marker": "o" if damp else "s",
+            "linestyle": "-" if damp else "--",
+        }
+        label = literal(", ".join(filter(None, words))) or "reading"
+        resistance.plot(curve.voltage_v, curve.resistance_ohm / 1e9, label=label, **look)
+        leakage.plot(curve.voltage_v, 1e9 * curve.voltage_v / curve.resistance_ohm, **look)
+    leakage.axvline(system_v, color=GREY, linestyle=":", label="system voltage")
+    resistance.set(xlabel="Test voltage (V)", ylabel="Insulation resistance (GΩ)")
+    leakage.set(xlabel="Test voltage (V)", ylabel="Leakage (nA)")
+    for axes in (resistance, leakage):
+        values = np.concatenate([line.get_ydata() for line in axes.lines[: len(resistance.lines)]])
+        axes.set(yscale="log") if values.max() > 20 * values.min() else axes.set_ylim(bottom=0)
+    figure.legend(loc="outside right upper")
+    save_figure(figure, path)

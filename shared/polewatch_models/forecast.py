@@ -1,0 +1,212 @@
+"""A string's stress, leakage and PID over the years, from a year of weather."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import stack
+from ._arrays import Floats
+from .arrhenius import arrhenius
+from .forecast_laws import ChamberLaw, ChargeLaw, Exposure
+from .kinetics import Recovery
+from .leakage import REFERENCE_C, Leakage, film_share, harmful_sign, voltage_by_position
+from .module import Datasheet, module_cells, stc_loss_percent
+from .shunting import cell_position_factors
+from .string_solver import String
+
+CASES = ("no_bias", "thermal_recovery", "night_bias")
+SURFACES = {"dry": (50.0, 0.0), "humid": (75.0, 0.0), "wet": (100.0, 1.0)}  # humidity, wetness
+
+_YEAR_H = 8760
+_DAYLIGHT_W_M2 = 5
+_STEPS_A_YEAR = 12
+_LIGHT_BANDS = 6
+
+
+@dataclass(frozen=True)
+class GlassClimate:
+    """What the module meets. Each row stands for `hours` of a year."""
+
+    hours: float
+    irradiance_w_m2: Floats
+    temperature_c: Floats
+    humidity_pct: Floats
+    wetness: Floats  # 0 to 1
+
+
+@dataclass(frozen=True)
+class Installation:
+    sheet: Datasheet
+    modules: int
+    earthing: str
+    cell_type: str
+    leakage: Leakage
+    soiled: float  # 0 to 1
+    bias_v: float = 1000.0  # magnitude
+    bias_hours: float = 6.0  # every night
+
+    @property
+    def stack_ohm_cm2(self) -> float:
+        """At 40 °C. Under wet glass the whole area leaks through the stack."""
+        return self.sheet.area_cm2 / self.leakage.wet_s
+
+
+@dataclass(frozen=True)
+class Losses:
+    """Percent at the end of each year, from year 0."""
+
+    by_module: Floats  # (years, modules), at standard test conditions
+    string: Floats  # at standard test conditions, mismatch included
+    energy: Floats  # of a year's weather, in which weak light loses more
+
+
+@dataclass(frozen=True)
+class Forecast:
+    voltage_v: Floats  # of each module against earth, in the mean over daylight
+    stress_v: Floats  # its harmful part
+    charge_c: Floats  # a year, for each module, in the harmful direction
+    wet_hours: float  # a year, in daylight
+    distance_cm: Floats  # from the frame
+    density_a_cm2: dict[str, Floats]  # by surface, in the worst module at 40 °C
+    nitride_v: float  # there, under wet glass
+    hours_over_threshold: Floats  # a year, at each distance
+    losses: dict[str, Losses]  # by case; an earthed string has no night_bias
+    bias_charge_c: float | None  # through each module in a year of nights
+    wet_bias_charge_c: float | None
+
+
+def leakage_of(sheet: Datasheet, encapsulant: str, moisture: float) -> Leakage:
+    """Wet from the stack's resistance; dry a hundredth of that, as measured outdoors."""
+    wet_s = sheet.area_cm2 / float(stack.stack_resistance(encapsulant, moisture))
+    return Leakage(wet_s=wet_s, dry_s=wet_s * Leakage.dry_s / Leakage.wet_s)
+
+
+def forecast(
+    climate: GlassClimate, site: Installation, law: ChargeLaw | ChamberLaw, years: int
+) -> Forecast:
+    day = climate.irradiance_w_m2 > _DAYLIGHT_W_M2
+    film = film_share(climate.humidity_pct, climate.wetness, site.soiled)
+    conductance_s = site.leakage.conductance_s(climate.temperature_c, film)
+    module_v = _module_voltage(site.sheet, climate.irradiance_w_m2[day], climate.temperature_c[day])
+    to_earth_v = voltage_by_position(site.modules, 1.0, site.earthing)[:, None] * module_v
+    exposure = Exposure(
+        np.maximum(harmful_sign(site.cell_type) * to_earth_v, 0),
+        climate.temperature_c[day],
+        _effective_humidity(climate, film)[day],
+        conductance_s[day],
+    )
+    stress_v = exposure.stress_v.mean(axis=1)
+
+    # A log without nights has only its dimmest rows to stand for them.
+    night = ~day if (~day).any() else climate.irradiance_w_m2 <= climate.irradiance_w_m2.min()
+    growth = law.dose_per_hour(exposure).sum(axis=1) * climate.hours
+    losses = {
+        case: _losses(law.loss(_dose_by_year(growth, decay, years), stress_v), climate, site)
+        for case, decay in _decay_a_year(climate, night, site).items()
+    }
+    bias_c = site.bias_v * conductance_s[night] * site.bias_hours * 365 * 3600
+    biased = "night_bias" in losses
+
+    distance_cm = np.linspace(0, 50 * site.sheet.width_m, 21)
+    return Forecast(
+        voltage_v=to_earth_v.mean(axis=1),
+        stress_v=stress_v,
+        charge_c=exposure.stress_v @ exposure.conductance_s * climate.hours * 3600,
+        wet_hours=float((climate.wetness[day] > 0.3).sum() * climate.hours),
+        distance_cm=distance_cm,
+        density_a_cm2={
+            name: _density(site, distance_cm, stress_v.max(), film_share(*surface, site.soiled))
+            for name, surface in SURFACES.items()
+        },
+        nitride_v=_nitride_v(site, stress_v.max()),
+        hours_over_threshold=_rows_over(site, distance_cm, exposure, film[day]) * climate.hours,
+        losses=losses,
+        bias_charge_c=float(bias_c.mean()) if biased else None,
+        wet_bias_charge_c=float((bias_c * (climate.wetness[night] > 0.3)).mean())
+        if biased
+        else None,
+    )
+
+
+def _module_voltage(sheet: Datasheet, irradiance_w_m2: Floats, temperature_c: Floats) -> Floats:
+    light = np.append(irradiance_w_m2, 1000)[:, None, None, None]
+    heat = np.append(temperature_c, 25)[:, None, None, None]
+    module_v = String(module_cells(sheet, light, heat), sheet.cells).at_mpp().string_v
+    return module_v[:-1] * sheet.vmp_v / module_v[-1]
+
+
+def _effective_humidity(climate: GlassClimate, film: Floats) -> Floats:
+    """Dust and rain count as the extra humidity that would make clean glass conduct as well."""
+    levels = np.linspace(55, 100, 46)
+    clean = film_share(levels, 0.0)
+    before = np.interp(film_share(climate.humidity_pct, 0.0), clean, levels)
+    return np.minimum(climate.humidity_pct + np.interp(film, clean, levels) - before, 100)
+
+
+def _decay_a_year(climate: GlassClimate, night: np.ndarray, site: Installation) -> dict[str, float]:
+    recovery = Recovery()
+    thermal = float(recovery.rate_per_hour(climate.temperature_c).mean()) * _YEAR_H
+    decay = {"no_bias": 0.0, "thermal_recovery": thermal}
+    if site.earthing == "floating":
+        night_c = climate.temperature_c[night]
+        biased = recovery.rate_per_hour(night_c, site.bias_v) - recovery.rate_per_hour(night_c)
+        decay["night_bias"] = thermal + float(biased.mean()) * site.bias_hours * 365
+    return decay
+
+
+def _dose_by_year(growth: Floats, decay: float, years: int) -> Floats:
+    dose = worst = np.zeros_like(growth)
+    history = [dose]
+    for _ in range(years * _STEPS_A_YEAR):
+        dose, worst = Recovery().step(dose, worst, growth / _STEPS_A_YEAR, decay / _STEPS_A_YEAR)
+        history.append(dose)
+    return np.array(history[::_STEPS_A_YEAR])
+
+
+def _losses(module_loss: Floats, climate: GlassClimate, site: Installation) -> Losses:
+    """Shunts each module, corners most, until it has lost that much; then solves the string."""
+    weight = cell_position_factors(10, 6)[:5].T.reshape(3, 10)  # the other half mirrors this one
+    weight, cell_count = weight / weight.mean(), site.sheet.cells / weight.size
+    tried = np.linspace(0, 1, 60) ** 4 * 30
+    tried_loss = stc_loss_percent(site.sheet, tried[:, None, None] * weight, cell_count)
+    shunting = np.interp(100 * module_loss, tried_loss, tried)[:, :, None, None] * weight
+
+    def power_w(irradiance_w_m2: float, temperature_c: float) -> Floats:
+        cells = module_cells(site.sheet, irradiance_w_m2, temperature_c, shunting)
+        return String(cells, cell_count).at_mpp().power_w
+
+    order = np.argsort(climate.irradiance_w_m2)
+    order = order[climate.irradiance_w_m2[order] > _DAYLIGHT_W_M2]
+    energy = np.zeros(len(module_loss))
+    for band in np.array_split(order, min(_LIGHT_BANDS, len(order))):
+        light, heat = climate.irradiance_w_m2[band].mean(), climate.temperature_c[band].mean()
+        energy += len(band) * power_w(light, heat)
+    rated_w = power_w(1000.0, 25.0)
+    string, energy = (np.round(100 * (1 - x / x[0]), 6) + 0.0 for x in (rated_w, energy))
+    return Losses(100 * module_loss, string, energy)
+
+
+def _density(
+    site: Installation,
+    distance_cm: Floats,
+    stress_v: Floats,
+    film: Floats,
+    temperature_c: Floats | float = REFERENCE_C,
+) -> Floats:
+    hotter = arrhenius(temperature_c, site.leakage.wet_activation_ev, REFERENCE_C)
+    sheet_ohm, stack_ohm = stack.sheet_resistance(film), site.stack_ohm_cm2 / hotter
+    width_cm = 100 * site.sheet.width_m
+    return stack.leakage_density(distance_cm, width_cm, stress_v, sheet_ohm, stack_ohm)
+
+
+def _rows_over(site: Installation, distance_cm: Floats, exposure: Exposure, film: Floats) -> Floats:
+    worst_v = exposure.stress_v.max(axis=0)
+    density = _density(site, distance_cm[:, None], worst_v, film, exposure.temperature_c)
+    return (density > stack.PID_THRESHOLD_A_CM2[0]).sum(axis=1)
+
+
+def _nitride_v(site: Installation, stress_v: float) -> float:
+    polymer = max(site.stack_ohm_cm2 - stack.GLASS_OHM_CM2 - stack.NITRIDE_OHM_CM2, 0)
+    return float(
+        stack.nitride_voltage(stress_v, stack.GLASS_OHM_CM2, polymer, stack.NITRIDE_OHM_CM2)
+    )
