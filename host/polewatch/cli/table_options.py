@@ -13,7 +13,7 @@ from polewatch.cli.output import plain
 from polewatch.errors import InputError
 from polewatch.readers.options import TableOptions
 
-__all__ = ["TableOptions", "for_each_file", "reads_tables"]
+__all__ = ["TableOptions", "check_plot", "expanded", "for_each_file", "reads_tables"]
 
 Command = Callable[..., None]
 
@@ -98,7 +98,7 @@ def reads_tables(command: Command | None = None, *, times: bool = True) -> Any:
     return with_flags
 
 
-def _expanded(files: Iterable[Path]) -> list[Path]:
+def expanded(files: Iterable[Path]) -> list[Path]:
     """Windows shells leave *.csv to the program."""
     paths = []
     for path in files:
@@ -119,7 +119,7 @@ def for_each_file(
     `then` runs after the last file if any was good, to draw them all in one plot, say.
     """
     exit_code, handled = 0, False
-    for path in _expanded(files):
+    for path in expanded(files):
         try:
             handle(path)
             handled = True
@@ -133,3 +133,11 @@ def for_each_file(
         then()
     if exit_code:
         raise typer.Exit(exit_code)
+
+
+def check_plot(plot: Path | None) -> None:
+    """Before the work, so that a slip in the name costs nothing."""
+    if plot:
+        from polewatch.plotting import check_plot_path
+
+        check_plot_path(plot)

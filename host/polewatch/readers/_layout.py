@@ -138,7 +138,7 @@ class _Matcher:
         if not found:
             raise InputError(
                 f"{self.name} has no column {shown(choice)} for --column {column.name}. "
-                + self.listing(choice)
+                + listing(self.headers, choice)
             )
         if len(found) > 1:
             raise self._ambiguous(column, found)
@@ -184,13 +184,14 @@ class _Matcher:
             f"Say which, as in --column {column.name}={found[0] + 1}."
         )
 
-    def listing(self, wanted: str = "") -> str:
-        names = [header for header in self.headers if header]
-        if not names:
-            return "It has no header: give each column by its number, from 1."
-        near = difflib.get_close_matches(wanted, names, 20, 0) if len(names) > 20 else names
-        more = f" and {len(names) - 20} more" if len(names) > 20 else ""
-        return f"Its columns are {', '.join(shown(name, 60) for name in near)}{more}."
+
+def listing(headers: list[str], wanted: str) -> str:
+    names = [header for header in headers if header]
+    if not names:
+        return "It has no header: give each column by its number, from 1."
+    near = difflib.get_close_matches(wanted, names, 20, 0) if len(names) > 20 else names
+    more = f" and {len(names) - 20} more" if len(names) > 20 else ""
+    return f"Its columns are {', '.join(shown(name, 60) for name in near)}{more}."
 
 
 def find_layout(sheet: Sheet, columns: Sequence[Column], options: TableOptions) -> Layout:
@@ -219,8 +220,9 @@ def find_layout(sheet: Sheet, columns: Sequence[Column], options: TableOptions) 
             sources[column.name] = source
     if missing := [c.name for c in columns if c.required and c.name not in sources]:
         raise InputError(
-            f"{sheet.name}: found no column for {', '.join(missing)}. {matcher.listing(missing[0])}"
-            f" Say which it is with --column {missing[0]}={'NAME' if headers else 'NUMBER'}."
+            f"{sheet.name}: found no column for {', '.join(missing)}. "
+            f"{listing(headers, missing[0])} "
+            f"Say which it is with --column {missing[0]}={'NAME' if headers else 'NUMBER'}."
         )
     if start >= len(head) or not sources:
         raise InputError(f"{sheet.name} has a header but no data rows. Export or copy it again.")

@@ -1,7 +1,7 @@
 """The one table reader: name the columns you want, get arrays in your units and UTC."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from polewatch.errors import InputError
 from polewatch.readers._cells import CellError, Distinct
 from polewatch.readers._delimited import DelimitedSheet
 from polewatch.readers._headers import Column
-from polewatch.readers._layout import Layout, Source, find_layout
+from polewatch.readers._layout import Layout, Source, find_layout, listing
 from polewatch.readers._numbers import marks_shown, parse_numbers
 from polewatch.readers._rows import data_rows, is_empty
 from polewatch.readers._sheet import Body, Sheet
@@ -63,6 +63,33 @@ class Table:
     def select(self, rows: NDArray[Any]) -> "Table":
         arrays = {name: values[rows] for name, values in self._arrays.items()}
         return replace(self, _arrays=arrays, _lines=self._lines[rows], notes=list(self.notes))
+
+    def lacks(self, what: str) -> InputError:
+        """For a caller that takes one of several columns and finds none. `what` starts with one."""
+        flag = f"--column {what.split()[0]}={'NAME' if self.all_headers else 'NUMBER'}"
+        return InputError(
+            f"{self.name}: found no values for {what}. {listing(self.all_headers, what)} "
+            f"Say which it is with {flag}."
+        )
+
+    def filled_down(self, name: str) -> "Table":
+        """A label that is written once, or in merged cells, holds for the rows below it."""
+        if name not in self:
+            return self
+        if not self[name][0]:
+            raise InputError(f"{self.where(0)}: {shown(self.headers[name])} is empty. Fill it in.")
+        above = np.maximum.accumulate(np.where(self[name] != "", np.arange(len(self)), 0))
+        return replace(self, _arrays=self._arrays | {name: self[name][above]})
+
+    def groups(self, name: str) -> list[tuple[str | None, "Table"]]:
+        """The rows of each label in a text column, in file order; all, if there is no column."""
+        if name not in self:
+            return [(None, self)]
+        table = self.filled_down(name)
+        rows: dict[str, list[int]] = {}
+        for row, label in enumerate(table[name]):
+            rows.setdefault(label, []).append(row)
+        return [(label, table.select(np.array(found))) for label, found in rows.items()]
 
     def complete(self, *names: str) -> "Table":
         """The rows in which all these numbers are present, with a note if any is left out."""
@@ -182,28 +209,29 @@ def _read_workbook(
     return _read(*named[0], columns, options)
 
 
-def table_from_text(
-    text: str, name: str, columns: Sequence[Column], options: TableOptions, assumed: bool = False
+def read_table(
+    path: Path,
+    columns: Sequence[Column],
+    options: TableOptions | None = None,
+    *,
+    extract: Callable[[str], str] | None = None,
 ) -> Table:
-    """For readers that first cut a table out of an instrument's file."""
-    sheet = DelimitedSheet(text, name, assumed)
-    return _read(sheet, find_layout(sheet, columns, options), columns, options)
-
-
-def read_table(path: Path, columns: Sequence[Column], options: TableOptions | None = None) -> Table:
     """Reads delimited text, xlsx or Parquet, by content. Raises InputError; never guesses silently.
 
-    An optional column without a single value is left out of the result.
+    An optional column without a single value is left out of the result. `extract` cuts the table
+    out of an instrument's text file; it empties the other lines, so that line numbers hold.
     """
     options = options or TableOptions()
     data = read_bytes(Path(path))
+    sheet: Sheet
     if data.startswith(_ZIP):
         return _read_workbook(data, str(path), columns, options)
     if data.startswith(_PARQUET):
         from polewatch.readers._parquet import ParquetSheet
 
         sheet = ParquetSheet(data, str(path))
-        return _read(sheet, find_layout(sheet, columns, options), columns, options)
-    text, assumed = decode(data, path, options.encoding)
+    else:
+        text, assumed_encoding = decode(data, path, options.encoding)
+        sheet = DelimitedSheet(extract(text) if extract else text, str(path), assumed_encoding)
     del data
-    return table_from_text(text, str(path), columns, options, assumed)
+    return _read(sheet, find_layout(sheet, columns, options), columns, options)

@@ -1,0 +1,107 @@
+"""The answer to: which modules of this string have PID, and what does it cost?"""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from polewatch.cli.output import print_table, say
+from polewatch.diagnostics.words import modules, number
+from polewatch.readers.survey import Readings
+from polewatch_models.survey import Survey, assess_survey
+
+_MOST_DRAWN = 6
+_FINDINGS = {"affected": "PID", "suspect": "suspect", "other_low": "low, not PID"}
+
+
+def _sentence(survey: Survey, pole_at_risk: str | None) -> str:
+    pole = f"the {survey.pole} pole"
+    if survey.verdict == "pid":
+        text = (
+            f"PID in {modules(survey.affected)}, next to {pole}. It costs the string about "
+            f"{survey.string_loss_percent:.1f} % of its power in this light."
+        )
+        if survey.pole == "positive" and not pole_at_risk:
+            text += " That pole suits back-contact cells; for others, check the numbering."
+    elif survey.verdict == "undecided":
+        text = f"Undecided: {modules(survey.suspect)} read{'s' * (len(survey.suspect) == 1)} low "
+        if pole_at_risk not in (None, survey.pole):
+            text += f"at {pole}, where these cells do not get PID. Check the numbering, and shade."
+        else:
+            text += f"at {pole}. Rule out shade and bypass diodes, and repeat in weak light."
+    else:
+        text = "No PID: no run of modules next to a pole reads low."
+    if survey.other_low:
+        text += (
+            f" Look for shade, dirt, a crack or a shorted bypass diode at "
+            f"{modules(survey.other_low)}."
+        )
+    return text
+
+
+def survey_result(readings: Readings, pole_at_risk: str | None) -> dict[str, Any]:
+    survey = assess_survey(readings.position, readings.vop, pole_at_risk)
+    findings = {place: word for key, word in _FINDINGS.items() for place in getattr(survey, key)}
+    return {
+        "string": readings.string,
+        **asdict(survey),
+        "modules": [
+            {
+                "position": position,
+                "vop": vop,
+                "dvop_percent": 100 * (vop / survey.healthy_vop - 1),
+                "finding": findings.get(position),
+            }
+            for position, vop in zip(readings.position.tolist(), readings.vop, strict=True)
+        ],
+        "summary": _sentence(survey, pole_at_risk),
+    }
+
+
+def _title(result: dict[str, Any]) -> str:
+    return f"{result['file']}" + (f", string {result['string']}" if result["string"] else "")
+
+
+def print_survey(result: dict[str, Any]) -> None:
+    say(f"{_title(result)}: {result['summary']}")
+    say(
+        f"Spread {result['spread_percent']:.1f} %; the two end modules alone show "
+        f"{number(result['ends_dvop_percent'], '+.1f', '%')}.\n"
+    )
+    rows = [row for row in result["modules"] if row["finding"]]
+    print_table(
+        (
+            (row["position"], f"{row['vop']:g}", f"{row['dvop_percent']:+.1f} %", row["finding"])
+            for row in rows
+            or [min(result["modules"], key=lambda r: r["vop"]) | {"finding": "lowest"}]
+        ),
+        ("Module", "Vop", f"Against {result['healthy_vop']:.4g}", "Finding"),
+    )
+    say()
+
+
+def plot_surveys(results: Sequence[dict[str, Any]], path: Path) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    from polewatch.plotting import BLUE, GREY, ORANGE, PURPLE, RED, literal, new_figure, save_figure
+
+    shown = sorted(results, key=lambda result: -result["string_loss_percent"])[:_MOST_DRAWN]
+    looks = {
+        None: (BLUE, ""),
+        "PID": (RED, "//"),
+        "suspect": (ORANGE, ".."),
+        "low, not PID": (PURPLE, "xx"),
+    }
+    figure, panels = new_figure(len(shown), size=(8, 1 + 3 * len(shown)), squeeze=False)
+    for result, axes in zip(shown, panels.flat, strict=True):
+        for finding, (color, hatch) in looks.items():
+            if rows := [row for row in result["modules"] if row["finding"] == finding]:
+                bars = ([row[key] for row in rows] for key in ("position", "dvop_percent"))
+                axes.bar(*bars, color=color, hatch=hatch, ec="white", label=finding or "normal")
+        axes.axhline(-result["limit_percent"], color=GREY, linestyle=":", label="counts as low")
+        axes.xaxis.set_major_locator(MaxNLocator(24, integer=True))
+        axes.set(ylabel="Vop against healthy modules (%)", title=literal(_title(result)))
+        axes.set_xlim(0.3, result["modules"][-1]["position"] + 0.7)
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    axes.set_xlabel("Module, from the negative pole")
+    save_figure(figure, path)

@@ -1,0 +1,131 @@
+"""Impedance spectra: Gamry, ZPlot, BioLogic and Autolab files, and plain tables."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polewatch.errors import InputError
+from polewatch.readers.table import Column, Table, TableOptions, read_table
+
+_IMAGINARY = ("z imag", "z im", "z imaginary", "imag", "im", "imaginary", "Im(Z)", "Z''", "Z''(b)")
+_PHASE = ("phase", "zphz", "Phase(Z)", "phase angle", "theta")
+_LEAST_SWEEP = 5
+
+
+def _optional(name: str, unit: str, *aliases: str, position: int | None = None) -> Column:
+    return Column(name, unit=unit, aliases=aliases, required=False, position=position)
+
+
+_COLUMNS = (
+    Column("frequency_hz", unit="Hz", aliases=("freq", "f", "frequenz"), position=0),
+    _optional("z_real_ohm", "ohm", "z re", "real", "re", "Re(Z)", "Z'", "Z'(a)", position=1),
+    _optional("z_imag_ohm", "ohm", *_IMAGINARY, position=2),
+    _optional("minus_z_imag_ohm", "ohm", *(f"-{name}" for name in _IMAGINARY)),
+    _optional("z_mod_ohm", "ohm", "z", "z abs", "modulus", "magnitude", "impedance"),
+    _optional("phase_deg", "deg", *_PHASE),
+    _optional("minus_phase_deg", "deg", *(f"-{name}" for name in _PHASE)),
+    _optional("bias_v", "V", "vdc", "dc bias", "bias voltage", "ewe"),
+)
+_ZVIEW_HEADER = ("freq", "ampl", "bias", "time", "Z'", "Z''", "gd", "err", "range")
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    frequency_hz: NDArray[np.float64]
+    impedance_ohm: NDArray[np.complex128]
+    bias_v: float | None  # across the whole device
+
+
+def _only(text: str, start: int, table: str) -> str:
+    return "\n" * text.count("\n", 0, start) + table
+
+
+def _extract(text: str, path: Path) -> str:
+    first_line = text[:80].lstrip('"\n')
+    if first_line.startswith("EXPLAIN"):  # Gamry: one of several tables, its rows indented
+        curve = re.search(r"(?m)^ZCURVE\tTABLE.*\n((?:\t.*\n?)+)", text)
+        if not curve:
+            raise InputError(f"{path} is a Gamry file without a ZCURVE table. Give an EIS run.")
+        return _only(text, curve.start(1), curve[1])
+    if first_line.startswith("EC-Lab ASCII"):
+        header = re.search(r"(?m)^(.*\t)?freq/Hz\t", text)
+        if not header:
+            raise InputError(f"{path} is an EC-Lab file without freq/Hz. Give an EIS run.")
+        table = text[header.start() :].replace("|Ewe|", "amplitude", 1)
+        return _only(text, header.start(), table)
+    # ZPlot, and Autolab's export for ZView: fixed columns below a line of names.
+    if first_line.startswith(("ZPLOT", "Z60W", "ZView", "ZPlotW")):
+        names = re.search(r"(?m)^.*Freq ?\(Hz\).*Z''\(b\).*\n(End Comments.*\n)?(?=(.*))", text)
+        if names:
+            header_line = ("\t" if "\t" in names[2] else ",").join(_ZVIEW_HEADER)
+            return _only(text, names.end() - 1, header_line + "\n" + text[names.end() :])
+    return text
+
+
+def _signed(table: Table, name: str) -> str | None:
+    return next((found for found in (name, f"minus_{name}") if found in table), None)
+
+
+def _impedance(table: Table) -> tuple[Table, NDArray[np.complex128]]:
+    if "z_real_ohm" in table and (second := _signed(table, "z_imag_ohm")):
+        table = table.complete("frequency_hz", "z_real_ohm", second)
+        impedance_ohm = table["z_real_ohm"] + 1j * table[second]
+    elif "z_mod_ohm" in table and (second := _signed(table, "phase_deg")):
+        table = table.complete("frequency_hz", "z_mod_ohm", second)
+        impedance_ohm = table["z_mod_ohm"] * np.exp(1j * np.radians(table[second]))
+    else:
+        missing = "z_imag_ohm" if "z_real_ohm" in table else "z_real_ohm"
+        raise InputError(
+            f"{table.name}: found no values for {missing}. Give the real and imaginary parts, or "
+            f"modulus and phase; say which column it is with --column {missing}=NAME."
+        )
+    if second.startswith("minus_"):
+        return table, impedance_ohm.conj()
+    # Leads are inductive at the top frequencies, but no cell is so over the lower half.
+    lower = table["frequency_hz"] <= np.median(table["frequency_hz"])
+    if np.median(impedance_ohm.imag[lower]) > 0 and np.mean(impedance_ohm.imag > 0) > 0.6:
+        table.notes.append(
+            f"{table.name}: {table.headers[second]!r} is mostly positive, so it is read as −Z''."
+        )
+        return table, impedance_ohm.conj()
+    return table, impedance_ohm
+
+
+def _sweeps(table: Table) -> list[NDArray[np.intp]]:
+    """Rows by spectrum: by a set bias, or where a measured bias's frequencies start again."""
+    rows = np.arange(len(table))
+    bias_v = table.get("bias_v")
+    if bias_v is None or np.isnan(bias_v).any():
+        return [rows]
+    steps = np.sign(np.diff(table["frequency_hz"]))
+    again = np.split(rows, np.flatnonzero(steps == -np.sign(steps.sum())) + 1)
+    levels, counts = np.unique(bias_v, return_counts=True)
+    if counts.min() >= _LEAST_SWEEP and len(again) > 1:
+        return [rows[bias_v == level] for level in levels]
+    return again if min(map(len, again[:-1]), default=0) >= _LEAST_SWEEP else [rows]
+
+
+def read_spectra(
+    path: Path, options: TableOptions | None = None
+) -> tuple[list[Spectrum], list[str]]:
+    """One spectrum, or one for each bias of a sweep; and notes for the user."""
+    table = read_table(path, _COLUMNS, options, extract=lambda text: _extract(text, path))
+    table, impedance_ohm = _impedance(table)
+    if (bad := (table["frequency_hz"] <= 0) | (impedance_ohm == 0)).any():
+        raise InputError(
+            f"{table.where(int(np.argmax(bad)))}: frequency and |Z| must be above zero. "
+            "Delete that row, or check the columns."
+        )
+    sweeps = _sweeps(table)
+    if len(sweeps) > 1 and len(sweeps[-1]) < _LEAST_SWEEP:
+        table.notes.append(f"{table.where(sweeps.pop()[0])}: left out an unfinished last sweep.")
+    spectra = []
+    for rows in sweeps:
+        bias_v = table["bias_v"][rows] if "bias_v" in table else np.array([])
+        known_v = bias_v[~np.isnan(bias_v)]
+        usual_v = float(np.median(known_v)) if len(known_v) else None
+        spectra.append(Spectrum(table["frequency_hz"][rows], impedance_ohm[rows], usual_v))
+    return spectra, table.notes

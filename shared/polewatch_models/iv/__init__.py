@@ -1,0 +1,24 @@
+"""Current-voltage curves, light or dark: key points, diode fits, translation and comparison."""
+
+from .analysis import CurveAnalysis, CurveChange, analyze_curve, compare_curves
+from .curve import Curve, CurveError, KeyPoints, key_points, orient, shunt_from_slope
+from .fit import DiodeFit, fit_one_diode, fit_two_diodes
+from .translation import Conditions, translate_to_stc
+
+__all__ = [
+    "Conditions",
+    "Curve",
+    "CurveAnalysis",
+    "CurveChange",
+    "CurveError",
+    "DiodeFit",
+    "KeyPoints",
+    "analyze_curve",
+    "compare_curves",
+    "fit_one_diode",
+    "fit_two_diodes",
+    "key_points",
+    "orient",
+    "shunt_from_slope",
+    "translate_to_stc",
+]

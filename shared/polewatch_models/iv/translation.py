@@ -1,0 +1,40 @@
+"""A light curve at standard test conditions (STC): 1000 W/m² and 25 °C."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .curve import Curve, CurveError, KeyPoints, maximum_power
+
+# Our assumptions for crystalline silicon, where the datasheet's values are not given.
+ISC_PERCENT_PER_K = 0.05
+VOC_PERCENT_PER_K = -0.32
+
+
+@dataclass(frozen=True)
+class Conditions:
+    irradiance_w_m2: float
+    temperature_c: float  # of the cells
+    isc_percent_per_k: float = ISC_PERCENT_PER_K
+    voc_percent_per_k: float = VOC_PERCENT_PER_K
+
+
+def translate_to_stc(
+    curve: Curve, points: KeyPoints, conditions: Conditions, series_ohm: float, n_ns_vt: float
+) -> tuple[Curve, KeyPoints]:
+    """Shifts every point, in the manner of IEC 60891's first procedure, without its κ term.
+
+    I₂ = I₁ + Isc₂ − Isc₁ and V₂ = V₁ − Rs·(I₂ − I₁) + β·(25 °C − T₁). A curve from weak light then
+    ends short of Voc, so Voc comes from the diode law instead.
+    """
+    warmer_k = conditions.temperature_c - 25
+    gain = 1000 / conditions.irradiance_w_m2
+    isc_a = points.isc_a * gain / (1 + conditions.isc_percent_per_k / 100 * warmer_k)
+    hot_voc_v = points.voc_v + n_ns_vt * np.log(gain)
+    voc_v = float(hot_voc_v / (1 + conditions.voc_percent_per_k / 100 * warmer_k))
+    shift_a = isc_a - points.isc_a
+    volts = curve.voltage_v - series_ohm * shift_a + voc_v - hot_voc_v
+    amps = curve.current_a + shift_a
+    if not np.isfinite(volts).all():
+        raise CurveError("the curve must come near both Isc and Voc")
+    return Curve(volts, amps, True), KeyPoints(isc_a, voc_v, *maximum_power(volts, amps))

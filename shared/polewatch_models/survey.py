@@ -1,0 +1,126 @@
+"""PID from one operating voltage per module (the IES-UPM field study, section 3).
+
+Modules in series share one current, so a module's voltage deficit is its effective power loss.
+PID lowers a run of modules next to one pole; other faults strike anywhere.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+MIN_MODULES = 4
+
+# Our assumptions. Healthy modules differ by a percent or two, and MPP tracking adds to that.
+_LEAST_DEFICIT = 0.025
+_LEAST_SCATTER = 0.005
+_MOST_REPLACED = 3
+_SIGNIFICANCE = 5.0  # a run's summed deficit, in its standard deviations
+_BYPASS_DEFICITS = (1 / 3, 2 / 3, 1.0)
+
+
+@dataclass(frozen=True)
+class Survey:
+    verdict: str  # pid, no_pid or undecided
+    pole: str | None  # next to which the low modules are: negative or positive
+    affected: tuple[int, ...]  # positions with PID
+    suspect: tuple[int, ...]  # low at a pole, but too few or at the wrong one to say PID
+    other_low: tuple[int, ...]  # low for some other reason
+    spread_percent: float  # (lowest − highest) / highest
+    ends_dvop_percent: float  # what the two end modules alone show
+    string_loss_percent: float  # of the string's power, to PID
+    other_loss_percent: float
+    healthy_vop: float
+    limit_percent: float  # a module counts as low beyond this deficit
+
+
+def dvop_percent(v_neg: ArrayLike, v_pos: ArrayLike) -> NDArray[np.float64]:
+    """ΔVop = (V⁻ − V⁺)/V⁺ of the modules at the two poles, read at the same instant."""
+    return 100 * (np.asarray(v_neg, float) / np.asarray(v_pos, float) - 1)
+
+
+def spread_percent(values: ArrayLike) -> float:
+    """(minimum − maximum)/maximum, the last row of the study's Table 1."""
+    return float(dvop_percent(np.min(values), np.max(values)))
+
+
+@dataclass(frozen=True)
+class _Side:
+    """The string as seen from one pole, against the half that is farthest from it."""
+
+    pole: str
+    healthy_vop: float
+    scatter: float
+    limit: float
+    run: NDArray[np.intp]  # the low modules next to the pole, as indexes
+    strength: float
+
+
+def _look_from(pole: str, position: NDArray[np.int64], vop: NDArray[np.float64]) -> _Side:
+    order = np.arange(len(vop))[:: 1 if pole == "negative" else -1]
+    far = vop[order[len(vop) // 2 :]]
+    healthy_vop = float(np.median(far))
+    # From neighbours' differences, which a slope along the string leaves alone.
+    steps = np.abs(np.diff(far)) / healthy_vop
+    usual = steps[steps <= 4 * np.median(steps) + _LEAST_SCATTER]
+    scatter = max(_LEAST_SCATTER, float(np.sqrt(np.mean(usual**2) / 2)))
+    limit = max(_LEAST_DEFICIT, 2 * scatter)
+    deficit = 1 - vop[order] / healthy_vop
+    # Capped, so that one very low module cannot draw the run out to itself.
+    evidence = np.clip(deficit / limit - 1, -1, 0.9)
+    start = int(np.argmax(evidence > 0))
+    end = start + int(np.argmax(np.cumsum(evidence[start:]))) + 1
+    low = start + np.flatnonzero(evidence[start:end] > 0)
+    from_pole = abs(position[order[start]] - (1 if pole == "negative" else position[-1]))
+    if from_pole > _MOST_REPLACED or len(low) <= from_pole:
+        low = low[:0]
+    strength = float(np.minimum(deficit[low], 3 * limit).sum() / np.sqrt(max(len(low), 1)))
+    return _Side(pole, healthy_vop, scatter, limit, np.sort(order[low]), strength / scatter)
+
+
+def _verdict(side: _Side, deficit: NDArray[np.float64], pole_at_risk: str | None) -> str:
+    run = deficit[side.run]
+    if side.strength < _SIGNIFICANCE:
+        return "no_pid"
+    bypassed = np.abs(run[:, None] - _BYPASS_DEFICITS).min(axis=1) < 0.03
+    if len(run) == 1:
+        return "no_pid" if bypassed[0] or pole_at_risk not in (None, side.pole) else "undecided"
+    return "undecided" if bypassed.all() or pole_at_risk not in (None, side.pole) else "pid"
+
+
+def assess_survey(position: ArrayLike, vop: ArrayLike, pole_at_risk: str | None = None) -> Survey:
+    """Positions count from 1 at the negative pole; `vop` is in volts or any ratio, and positive.
+
+    `pole_at_risk` is "negative" or "positive" where the cell type is known.
+    """
+    order = np.argsort(position)
+    places, volts = np.asarray(position, np.int64)[order], np.asarray(vop, float)[order]
+    if len(volts) < MIN_MODULES:
+        raise ValueError(f"a survey needs at least {MIN_MODULES} modules")
+    if min(np.median(volts[len(volts) // 2 :]), np.median(volts[: (len(volts) + 1) // 2])) <= 0:
+        raise ValueError("half the string reads zero")
+    sides = [_look_from(pole, places, volts) for pole in ("negative", "positive")]
+    side = max(sides, key=lambda side: (side.strength >= _SIGNIFICANCE) * len(side.run))
+    deficit = 1 - volts / side.healthy_vop
+    verdict = _verdict(side, deficit, pole_at_risk)
+    healthy_vop = float(np.median(volts)) if verdict == "no_pid" else side.healthy_vop
+    deficit = 1 - volts / healthy_vop
+    in_run = np.isin(np.arange(len(volts)), side.run) & (verdict != "no_pid")
+    other = ~in_run & (deficit > max(side.limit, 3.5 * side.scatter))
+    # Modules that were not measured are taken to lie between their neighbours.
+    profile = np.interp(np.arange(1, places[-1] + 1), places[~other], deficit[~other])
+    run = tuple(places[in_run].tolist())
+    return Survey(
+        verdict=verdict,
+        pole=side.pole if run else None,
+        affected=run if verdict == "pid" else (),
+        suspect=run if verdict == "undecided" else (),
+        other_low=tuple(places[other].tolist()),
+        spread_percent=spread_percent(volts),
+        ends_dvop_percent=float(dvop_percent(volts[0], volts[-1])) if volts[-1] else np.nan,
+        string_loss_percent=100 * max(0.0, float(profile.mean())) if verdict == "pid" else 0.0,
+        other_loss_percent=100
+        * float(deficit[other | in_run & (verdict != "pid")].sum() / places[-1]),
+        healthy_vop=healthy_vop,
+        limit_percent=100 * side.limit,
+    )

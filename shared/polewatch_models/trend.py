@@ -1,0 +1,101 @@
+"""A site's fate from sentinel modules (the IES-UPM field study, section 4).
+
+Modules with induced PID go at the negative pole. If they recover there without help, recovery
+outruns PID at that site. If they do not, nothing follows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+MIN_READINGS = 4
+
+# Our assumptions, in percent of ΔVop.
+_SATURATED = -90.0  # the bypass diodes carry the current, and hide any change
+_DEGRADED = -2.0  # above this a module has nothing to recover from
+_LEAST_CHANGE = 1.0  # over the whole record; seasons move a healthy pair by less
+_MOST_POINTS = 400
+
+
+@dataclass(frozen=True)
+class Trend:
+    verdict: str  # recovering, degrading, stable, saturated, or undecided with too few readings
+    slope_per_week: float  # Theil–Sen, in percentage points
+    slope_low: float  # its 95 % interval
+    slope_high: float
+    intercept_percent: float  # of the line, at week 0
+    start_percent: float  # medians of the first and the last third
+    end_percent: float
+    readings: int
+
+
+@dataclass(frozen=True)
+class BiasEffect:
+    """Median slopes of the sentinels that could show recovery, and Mann and Whitney's test."""
+
+    with_bias_per_week: float
+    without_bias_per_week: float
+    strings_with: int
+    strings_without: int
+    p_value: float
+
+
+def binned_medians(
+    week: NDArray[np.float64], values: NDArray[np.float64], width_weeks: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """For readings in time order. Neighbouring days share weather, so they are not independent."""
+    edges = np.flatnonzero(np.diff((week - week[0] + 1e-9) // width_weeks)) + 1
+    weeks, medians = ([np.median(part) for part in np.split(x, edges)] for x in (week, values))
+    return np.array(weeks), np.array(medians)
+
+
+def sentinel_trend(week: ArrayLike, dvop_percent: ArrayLike) -> Trend:
+    """One string's ΔVop in percent against time in weeks, in any order, without NaN."""
+    order = np.lexsort((np.asarray(dvop_percent), np.asarray(week)))
+    weeks, dvop = np.asarray(week, float)[order], np.asarray(dvop_percent, float)[order]
+    readings, span = len(weeks), weeks[-1] - weeks[0]
+    third = max(1, readings // 3)
+    start, end = float(np.median(dvop[:third])), float(np.median(dvop[-third:]))
+    if len(np.unique(weeks)) < MIN_READINGS:
+        return Trend("undecided", np.nan, np.nan, np.nan, np.nan, start, end, readings)
+    if readings > _MOST_POINTS:  # Theil–Sen compares every pair
+        weeks, dvop = binned_medians(weeks, dvop, span / _MOST_POINTS)
+    slope, intercept, low, high = map(float, stats.theilslopes(dvop, weeks, method="joint"))
+    if not np.ptp(dvop):
+        low = high = 0.0
+    if max(start, end) <= _SATURATED:
+        verdict = "saturated"
+    elif end <= _SATURATED or (high < 0 and slope * span <= -_LEAST_CHANGE):
+        verdict = "degrading"
+    elif low > 0 and slope * span >= _LEAST_CHANGE and start < _DEGRADED:
+        verdict = "recovering"
+    else:
+        verdict = "stable"
+    return Trend(verdict, slope, low, high, intercept, start, end, readings)
+
+
+def site_risk(trends: Sequence[Trend], biased: Sequence[bool | None]) -> str:
+    """at_risk, low_risk or unknown. Recovery under bias says nothing about the site itself."""
+    if any(trend.verdict == "degrading" for trend in trends):
+        return "at_risk"
+    unaided = [trend for trend, bias in zip(trends, biased, strict=True) if not bias]
+    return "low_risk" if any(trend.verdict == "recovering" for trend in unaided) else "unknown"
+
+
+def bias_effect(trends: Sequence[Trend], biased: Sequence[bool | None]) -> BiasEffect | None:
+    """None unless both groups have a degraded sentinel whose slope can be seen."""
+    slopes: dict[bool | None, list[float]] = {True: [], False: [], None: []}
+    for trend, bias in zip(trends, biased, strict=True):
+        degraded = min(trend.start_percent, trend.end_percent) < _DEGRADED
+        if degraded and trend.verdict not in ("saturated", "undecided"):
+            slopes[bias].append(trend.slope_per_week)
+    aided, unaided = slopes[True], slopes[False]
+    if not aided or not unaided:
+        return None
+    p_value = float(stats.mannwhitneyu(aided, unaided).pvalue)
+    return BiasEffect(
+        float(np.median(aided)), float(np.median(unaided)), len(aided), len(unaided), p_value
+    )
