@@ -24,7 +24,6 @@ def site_settings(scenario: Scenario) -> dict[str, str]:
         "longitude_deg": str(scenario.site.longitude_deg),
         "earthing": scenario.earthing,
         "cell_type": scenario.cell_type,
-        "note": "Simulated string",
     }
 
 

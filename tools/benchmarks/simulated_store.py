@@ -77,7 +77,7 @@ def sync(
         board_id=board_id,
         name=name,
         settings={"name": name, **(settings or {})},
-        status=status or {},
+        status={"board": "emulator", **(status or {})},
         synced_s=synced_s,
     )
     held = store.segment_sizes(log_id)

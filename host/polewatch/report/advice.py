@@ -1,15 +1,18 @@
 """What to do next about a string, and how soon."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
+from polewatch.report import words
 from polewatch.store import Node
 from polewatch.store.wording import SENSOR_WORDS
 from polewatch_core.bias.sentences import FAULTS
 from polewatch_models.detector import Analysis
 
 _STALE_DAYS = 60
+_SILENT_DAYS = 7
 _FAIR_TRIAL_NIGHTS = 10
 
 
@@ -44,7 +47,6 @@ _BY_CAUSE = {
     ),
     "soiling": Step(Urgency.WATCH, "Clean the end modules on the next round."),
     "shade": Step(Urgency.WATCH, "Look for what shades an end module, and cut it back if you can."),
-    "too_little_data": Step(Urgency.WATCH, "Sync again after two more weeks of daylight."),
 }
 
 
@@ -63,6 +65,8 @@ def _pid_step(node: Node, analysis: Analysis) -> Step:
         )
     bias = node.status.get("bias") or {}
     nights = int((analysis.daily.bias_hours[-2 * _FAIR_TRIAL_NIGHTS :] > 0).sum())
+    if bias.get("faults"):
+        return Step(Urgency.ACT, "The PID goes untreated until the fault is cleared.")
     if bias.get("phase") == "course_done":
         return Step(Urgency.ACT, "The course ended with PID left. Raise `bias_course_nights`.")
     if bias.get("phase") == "no_progress" or (
@@ -81,7 +85,7 @@ def _pid_step(node: Node, analysis: Analysis) -> Step:
     )
 
 
-def _node_steps(node: Node, plant_synced_s: int) -> Iterator[Step]:
+def _node_steps(node: Node) -> Iterator[Step]:
     """From the node's own word at its last sync."""
     for fault in (node.status.get("bias") or {}).get("faults", ()):
         cure = FAULTS.get(fault, f"It is {fault}.")
@@ -89,10 +93,25 @@ def _node_steps(node: Node, plant_synced_s: int) -> Iterator[Step]:
     sensors = node.status.get("sensors") or {}
     failed = [SENSOR_WORDS.get(name, name) for name in sensors if sensors[name] == "failed"]
     if failed:
-        yield Step(Urgency.INSPECT, f"Check the wiring of the {', the '.join(failed)}.")
+        yield Step(Urgency.INSPECT, f"Check the wiring. No readings from: {'; '.join(failed)}.")
+    if (node.status.get("log") or {}).get("write_errors"):
+        yield Step(Urgency.WATCH, "Writes to flash have failed. If it goes on, replace the board.")
+
+
+def _sync_steps(node: Node, analysis: Analysis, plant_synced_s: int) -> Iterator[Step]:
+    """Where the verdict is older than it looks."""
     behind_days = (plant_synced_s - node.synced_s) // 86400
     if behind_days >= _STALE_DAYS:
         yield Step(Urgency.WATCH, f"Sync this node: it is {behind_days} days behind the others.")
+    if len(analysis.daily.date):
+        last = analysis.daily.date[-1].item()
+        synced = date(1970, 1, 1) + timedelta(seconds=node.synced_s)
+        if (synced - last).days > _SILENT_DAYS:
+            yield Step(
+                Urgency.WATCH,
+                f"The records end on {words.day(last)} by their dates, long before the last sync. "
+                "Sync again, and check the node's power and clock battery.",
+            )
 
 
 def next_steps(node: Node, analysis: Analysis, plant_synced_s: int) -> list[Step]:
@@ -100,11 +119,11 @@ def next_steps(node: Node, analysis: Analysis, plant_synced_s: int) -> list[Step
     steps = [_pid_step(node, analysis)] if analysis.verdict == "pid" else []
     if analysis.cause in _BY_CAUSE:
         steps.append(_BY_CAUSE[analysis.cause])
-    steps += _node_steps(node, plant_synced_s)
+    steps += [*_node_steps(node), *_sync_steps(node, analysis, plant_synced_s)]
     if analysis.verdict != "pid" and node.status.get("verdict") == "pid":
         steps.append(Step(Urgency.WATCH, "The node itself still says PID. Sync again in a week."))
     if not steps and analysis.verdict == "undecided":
-        steps.append(_BY_CAUSE["too_little_data"])
+        steps.append(Step(Urgency.WATCH, "Sync again after two more weeks of daylight."))
     if not steps and analysis.cleared_date:
         watched = node.settings["bias_mode"] in ("automatic", "nightly")
         steps.append(

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,16 +15,23 @@ from polewatch.store.columns import string_log_from_columns
 from polewatch.store.intervals import read_intervals
 from polewatch_models.string_log import StringLog
 
+_LEAST_DAILY_SPAN_S = 5 * 86400
+
 
 @dataclass(frozen=True)
 class Detail:
     plots: dict[str, Markup | None]
+    is_short: bool  # ΔVop is drawn by record, not by day
     courses: list[Course]
     coverage: health.Coverage | None
     sensors: list[health.Sensor]
     events: list[health.EventLine]
     events_left_out: str
     board_changes: list[str]
+
+
+def _is_short(log: StringLog) -> bool:
+    return len(log.time_s) > 0 and log.time_s[-1] - log.time_s[0] < _LEAST_DAILY_SPAN_S
 
 
 def _plots(key: str, ranked: Ranked, log: StringLog, courses: list[Course]) -> dict[str, Any]:
@@ -35,13 +41,15 @@ def _plots(key: str, ranked: Ranked, log: StringLog, courses: list[Course]) -> d
     def add(name: str, label: str, draw: Callable, *given: Any, size: Any = svg.NARROW) -> None:
         plots[name] = svg.plot(lambda axes: draw(axes, *given), f"{key}-{name}", label, size)
 
-    if np.isfinite([daily.dvop_weak_percent, daily.dvop_strong_percent]).any():
-        restarts = local_days(log)[np.isin(log.time_s, log.baseline_restarts_s)].tolist()
-        over_time = partial(timeline.draw_dvop, restarts=restarts)
-        add("wide", "ΔVop over time", over_time, analysis, zone_s, 12, size=svg.WIDE)
-        add("narrow", "ΔVop over time", over_time, analysis, zone_s, 5)
+    restarts = local_days(log)[np.isin(log.time_s, log.baseline_restarts_s)].tolist()
+    for name, size, ticks in (("wide", svg.WIDE, 12), ("narrow", svg.NARROW, 5)):
+        label = "ΔVop over time"
+        if _is_short(log):
+            add(name, label, relations.draw_dvop_by_record, log, analysis, settings, size=size)
+        elif np.isfinite([daily.dvop_weak_percent, daily.dvop_strong_percent]).any():
+            add(name, label, timeline.draw_dvop, analysis, zone_s, ticks, restarts, size=size)
     if np.isfinite(daily.loss_percent).any():
-        add("loss", "Power loss over time", timeline.draw_loss, analysis, zone_s, courses)
+        add("loss", "Power loss over time", timeline.draw_loss, analysis, zone_s, courses, restarts)
     add("current", "ΔVop against current", relations.draw_dvop_by_current, log, analysis, settings)
     for name, label, draw in (
         ("wetness", "Leakage against wetness", relations.draw_leakage_by_wetness),
@@ -61,6 +69,7 @@ def build_detail(store: Store, job: tuple[int, Ranked]) -> Detail:
     lines, left_out = health.event_lines(logged)
     return Detail(
         plots=_plots(f"n{place}", ranked, log, courses),
+        is_short=_is_short(log),
         courses=courses,
         coverage=health.coverage(log, columns),
         sensors=health.sensors(node, columns, logged),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class Coverage:
     longest_gaps: list[tuple[int, str]]  # start and length, in time order
     corrected_rows: int
     unsure_rows: int
+    unused_rows: int
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,13 @@ def coverage(log: StringLog, columns: Columns) -> Coverage | None:
         longest_gaps=[(int(end_s[row]), duration_words(gap_s[row])) for row in longest],
         corrected_rows=int(np.sum(columns["clock"] == CORRECTED)),
         unsure_rows=int(np.sum(columns["clock"] == UNSURE)),
+        unused_rows=len(columns["seq"]) - len(log.time_s),
     )
+
+
+def _percent(read: np.ndarray) -> float:
+    """Rounded down, so that 100 % means all."""
+    return 1000 * int(read.sum()) // len(read) / 10 if len(read) else np.nan
 
 
 def sensors(node: Node, columns: Columns, logged: Sequence[NodeEvent]) -> list[Sensor]:
@@ -83,27 +90,38 @@ def sensors(node: Node, columns: Columns, logged: Sequence[NodeEvent]) -> list[S
         read = np.isfinite(columns[column]) if column else columns["clock"] != UNSURE
         state = states.get(name, "unknown")
         if state in ("ok", "failed") or read.any():
-            percent = np.floor(1000 * read.mean()) / 10 if len(read) else np.nan
             label = SENSOR_WORDS.get(name, name).capitalize()
-            found.append(Sensor(label, state, percent, failed.count(index)))
+            found.append(Sensor(label, state, _percent(read), failed.count(index)))
+    current = np.isfinite(columns["i_string"])
+    if node.settings["current_sensor"] == "yes" or current.any():
+        # The negative-pole tap's chip reads it.
+        state = states.get("tap_neg", "unknown")
+        found.append(Sensor("String current", state, _percent(current), failed.count(0)))
     return found
+
+
+def _event_line(same: Sequence[NodeEvent]) -> EventLine:
+    """One event, or its repeats, newest first."""
+    last, text = same[0], describe_event(same[0])
+    if len(same) > 1:
+        text += f" ({len(same):,} times since {words.moment(same[-1].time_s)})"
+    return EventLine(last.time_s, text, _CLOCK_NOTES[last.clock], last.code in _KEY)
 
 
 def event_lines(logged: Sequence[NodeEvent]) -> tuple[list[EventLine], str]:
     """The events that matter most, newest first, and a sentence on those left out."""
-    notable = [(order, e) for order, e in enumerate(logged) if e.code not in _NIGHTLY]
-    notable.sort(key=lambda pair: (pair[1].code not in _KEY, pair[1].code in _ROUTINE, -pair[0]))
-    chosen = sorted(notable[:_MOST_EVENTS], key=lambda pair: -pair[0])
-    lines = [
-        EventLine(e.time_s, describe_event(e), _CLOCK_NOTES[e.clock], e.code in _KEY)
-        for _, e in chosen
-    ]
+    notable = [event for event in reversed(logged) if event.code not in _NIGHTLY]
+    repeats = [list(same) for _, same in groupby(notable, describe_event)]
+    weight = [(same[0].code not in _KEY, same[0].code in _ROUTINE) for same in repeats]
+    places = sorted(range(len(repeats)), key=weight.__getitem__)[:_MOST_EVENTS]
+    chosen = [repeats[place] for place in sorted(places)]
+    lines = [_event_line(same) for same in chosen]
     switchings = len(logged) - len(notable)
     left_out = [
         words.count(how_many, noun)
         for how_many, noun in (
             (switchings, "relay switching"),
-            (len(notable) - len(chosen), "other event"),
+            (len(notable) - sum(map(len, chosen)), "other event"),
         )
         if how_many
     ]

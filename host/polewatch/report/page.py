@@ -7,6 +7,7 @@ from pathlib import Path
 
 import jinja2
 
+from polewatch.errors import InputError
 from polewatch.report import svg, words
 from polewatch.report.advice import Urgency
 from polewatch.report.detail import build_detail
@@ -18,7 +19,7 @@ from polewatch.store.workers import map_over_store
 from polewatch_core import VERSION
 from polewatch_core.bias.sentences import PHASES
 
-DETAILED_BY_DEFAULT = 12
+DETAILED_BY_DEFAULT = 24
 
 _PARALLEL_FROM_NODES = 6  # each worker must first load matplotlib
 
@@ -44,6 +45,7 @@ def _totals(ranking: Sequence[Ranked]) -> dict[str, int]:
     return {
         "visits": sum(ranked.urgency <= Urgency.INSPECT for ranked in ranking),
         "records": sum(ranked.node.rows for ranked in ranking),
+        "simulated": sum(ranked.is_simulated for ranked in ranking),
         "synced_s": max(ranked.node.synced_s for ranked in ranking),
         **{verdict: verdicts[verdict] for verdict in ("pid", "no_pid", "undecided")},
     }
@@ -64,7 +66,13 @@ def write_report(
     A large plant is worked on in spawned processes, so a script that calls this needs the usual
     `if __name__ == "__main__"` guard.
     """
-    with open_store(store_path) as store, replacing(Path(out)) as file:
+    out = Path(out)
+    if out.suffix.lower() not in (".html", ".htm", ""):
+        raise InputError(
+            f"the report is HTML, so end the name of {out} in .html. "
+            "For a PDF, print it from a browser."
+        )
+    with open_store(store_path) as store, replacing(out) as file:
         chosen = store.select(nodes)
         ranking = rank(store, chosen, progress)
         if detailed is None:
@@ -79,7 +87,7 @@ def write_report(
             ranking=ranking,
             details=details,
             totals=_totals(ranking),
-            simulated=simulated or any(ranked.is_simulated for ranked in ranking),
+            simulated=simulated or all(ranked.is_simulated for ranked in ranking),
             note=note,
             store_name=store.path.name,
             written_s=int(time.time()),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from statistics import median_high
 from typing import Any
 
 from polewatch.report.advice import Step, Urgency, next_steps
@@ -28,8 +29,7 @@ class Ranked:
 
     @property
     def is_simulated(self) -> bool:
-        """The demo says so in its nodes' notes, so a later report of its store says so too."""
-        return self.node.settings["note"].startswith("Simulated")
+        return self.node.status.get("board") == "emulator"
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -51,6 +51,6 @@ def _order(ranked: Ranked) -> tuple:
 def rank(
     store: Store, nodes: Sequence[Node], progress: Callable[[float, float], None] | None = None
 ) -> list[Ranked]:
-    synced_s = max(node.synced_s for node in nodes)
+    synced_s = median_high(node.synced_s for node in nodes)  # one laptop's clock may be wrong
     pairs = zip(nodes, analyze_nodes(store, nodes, progress), strict=True)
     return sorted((Ranked(*pair, next_steps(*pair, synced_s)) for pair in pairs), key=_order)

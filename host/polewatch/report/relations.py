@@ -1,5 +1,6 @@
 """Plots from the interval records. Each returns False where the node has no such readings."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from polewatch.plotting import BLUE, GREEN, GREY, ORANGE, RED
 from polewatch.report import words
 from polewatch.report.timeline import date_axis
 from polewatch.report.treatment import local_days
+from polewatch_core.records import TAPS
 from polewatch_models.detector import Analysis, row_dvop_percent
 from polewatch_models.string_log import StringLog
 
@@ -18,6 +20,7 @@ _LEAST_ROWS = 3
 _WINDOW = np.timedelta64(7, "D")
 _LIGHT_EDGES = np.array([3, 5, 7, 10, 14, 20, 28, 38, 50, 62, 75, 90, 110]) / 100
 _LIT_V = 5.0
+_LEAST_FULL_A = 2.0  # so that the sensor's offset is not taken for a load
 _FLOOR_UA = 0.001  # one step of the log
 
 
@@ -50,16 +53,42 @@ def _weeks(analysis: Analysis, day: np.ndarray) -> list[tuple[np.ndarray, dict[s
     return weeks
 
 
-def draw_dvop_by_current(axes: Axes, log: StringLog, analysis: Analysis, settings: dict) -> bool:
-    if log.current_a is None or not analysis.full_current_a:
-        return False
-    dvop, current_a = row_dvop_percent(log, settings), np.abs(log.current_a)
-    edges = _LIGHT_EDGES * analysis.full_current_a
-    weeks = _weeks(analysis, local_days(log))
-    drawn = [_band(axes, current_a[rows], dvop[rows], edges, **style) for rows, style in weeks]
+def _dvop_percent(log: StringLog, analysis: Analysis, settings: dict) -> np.ndarray:
+    """Of the module that the verdict is about, which may be the second from its pole."""
+    slot, tap_v = TAPS.index(analysis.tap), log.tap_v.copy()
+    tap_v[:, slot % 2] = tap_v[:, slot]
+    return row_dvop_percent(replace(log, tap_v=tap_v), settings)
+
+
+def _dvop_axis(axes: Axes) -> None:
     low, high = axes.get_ylim()
     axes.axhline(0, color=GREY, linewidth=0.8)
-    axes.set(xlabel="String current (A)", ylabel="ΔVop (%)", ylim=(min(low, -8), max(high, 2)))
+    axes.set(ylabel="ΔVop (%)", ylim=(min(low, -8), max(high, 2)))
+
+
+def draw_dvop_by_record(axes: Axes, log: StringLog, analysis: Analysis, settings: dict) -> bool:
+    """For a log too short for daily figures, as on the day of commissioning."""
+    dvop = _dvop_percent(log, analysis, settings)
+    seen = np.isfinite(dvop)
+    if not seen.any():
+        return False
+    hours = (log.time_s - log.time_s[0]) / 3600
+    axes.plot(hours[seen], dvop[seen], ".", color=BLUE, markersize=4, label="One record")
+    axes.set_xlabel(f"Time (h) from {words.moment(log.time_s[0])}")
+    axes.set_xlim(0, max(1, 1.02 * hours[-1]))
+    _dvop_axis(axes)
+    return True
+
+
+def draw_dvop_by_current(axes: Axes, log: StringLog, analysis: Analysis, settings: dict) -> bool:
+    if log.current_a is None:
+        return False
+    dvop, current_a = _dvop_percent(log, analysis, settings), np.abs(log.current_a)
+    edges = _LIGHT_EDGES * (analysis.full_current_a or max(np.nanmax(current_a), _LEAST_FULL_A))
+    weeks = _weeks(analysis, local_days(log))
+    drawn = [_band(axes, current_a[rows], dvop[rows], edges, **style) for rows, style in weeks]
+    _dvop_axis(axes)
+    axes.set_xlabel("String current (A)")
     axes.set_xlim(left=0)
     return any(drawn)
 
@@ -119,18 +148,21 @@ def draw_charge(axes: Axes, log: StringLog, wet_above_pct: int) -> bool:
     if log.leakage_a is None or log.duration_s is None:
         return False
     charge_c, biased = np.nan_to_num(np.abs(log.leakage_a) * log.duration_s), _biased(log)
+    unit, per_coulomb = ("C", 1) if charge_c.sum() >= 0.5 else ("mC", 1000)
     day = local_days(log)
     ends = np.append(np.flatnonzero(np.diff(day)), len(day) - 1)
+    local_s = log.time_s[np.append(0, ends)] + (log.utc_offset_s or 0)
+    times = dates.date2num(local_s.astype("datetime64[s]"))
     lines = [(~biased, "In service", BLUE, "-")]
     if log.wetness_pct is not None:
-        lines.append((~biased & (log.wetness_pct > wet_above_pct), "Of it, wet", ORANGE, "--"))
+        lines.append((~biased & (log.wetness_pct > wet_above_pct), "While wet", ORANGE, "--"))
     if biased.any():
         lines.append((biased, "Under bias", GREEN, "-."))
     for rows, label, color, dashes in lines:
-        total_c = np.cumsum(charge_c * rows)[ends]
-        axes.plot(dates.date2num(day[ends]), total_c, dashes, color=color, lw=1.6, label=label)
+        total = np.append(0, np.cumsum(charge_c * rows)[ends]) * per_coulomb
+        axes.plot(times, total, dashes, color=color, lw=1.6, label=label)
     date_axis(axes, day[0], day[-1], log.utc_offset_s, ticks=5)
-    axes.set_ylabel("Cumulative charge (C)")
-    axes.set_ylim(0, max(axes.get_ylim()[1], 0.01))
+    axes.set_ylabel(f"Cumulative charge ({unit})")
+    axes.set_ylim(0, max(axes.get_ylim()[1], 0.5))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return True

@@ -14,9 +14,9 @@ from matplotlib.ticker import MaxNLocator
 
 from polewatch.plotting import style
 
-WIDE, NARROW = (11.0, 3.5), (4.5, 3.2)  # inches; the narrow one fits a phone at near full size
+WIDE, NARROW = (11.0, 3.3), (4.0, 3.0)  # inches; the narrow one fits a phone at near full size
 
-_LEFT, _RIGHT, _BOTTOM, _TOP = 0.68, 0.25, 0.52, 0.22  # inches
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.64, 0.24, 0.52, 0.2  # inches
 _LEGEND_ROW = 0.2
 _SPARK_POINTS = 40
 _SVG_STYLE: Any = {
@@ -33,7 +33,9 @@ def _add_legend(figure: Figure, axes: Axes) -> None:
     """Fixed margins, because a layout engine would draw everything twice."""
     width, height = figure.get_size_inches()
     entries = len(axes.get_legend_handles_labels()[1])
-    columns = entries if entries <= 4 or width > NARROW[0] else 3
+    if not entries:
+        return
+    columns = entries if entries <= 3 or width > NARROW[0] else -(-entries // 2)
     top = _TOP + _LEGEND_ROW * -(-entries // columns)
     figure.subplots_adjust(top=1 - top / height)
     figure.legend(
@@ -64,11 +66,13 @@ def plot(
     width, height = size
     with style(), matplotlib.rc_context(_SVG_STYLE):
         figure = Figure(size)
-        figure.subplots_adjust(_LEFT / width, _BOTTOM / height, 1 - _RIGHT / width)
+        figure.subplots_adjust(
+            _LEFT / width, _BOTTOM / height, 1 - _RIGHT / width, 1 - (_TOP + _LEGEND_ROW) / height
+        )
         axes = figure.add_subplot()
         axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axes.xaxis.set_label_coords(0.5, -0.12)
-        axes.yaxis.set_label_coords(-0.5 / (width - _LEFT - _RIGHT), 0.5)
+        axes.xaxis.set_label_coords(0.5, -0.14)
+        axes.yaxis.set_label_coords(-0.47 / (width - _LEFT - _RIGHT), 0.5)
         if draw(axes) is False:
             return None
         _add_legend(figure, axes)

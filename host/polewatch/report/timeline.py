@@ -20,6 +20,10 @@ _FLAG_COLORS = {"Alarm": "#9c3500", "Cleared": "#00664a"}
 _LETTER_INCHES = 0.09
 
 
+def _month_label(day: date) -> str:
+    return str(day.year) if day.month == 1 else words.MONTHS[day.month - 1]
+
+
 def date_axis(axes: Axes, first: Any, last: Any, utc_offset_s: int | None, ticks: int = 6) -> None:
     start, end = dates.date2num(first) - 1, dates.date2num(last) + 2
     end = max(end, start + 7)
@@ -27,8 +31,8 @@ def date_axis(axes: Axes, first: Any, last: Any, utc_offset_s: int | None, ticks
     locator = dates.AutoDateLocator(minticks=2, maxticks=ticks)
     locator.intervald[dates.DAILY] = [1, 2, 4, 7, 14]
     axes.xaxis.set_major_locator(locator)
-    pattern = "{0:%b} {0.year}" if end - start > 300 else "{0.day} {0:%b}"
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: pattern.format(dates.num2date(x))))
+    label = _month_label if end - start > 300 else lambda day: words.day(day, year=False)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: label(dates.num2date(x))))
     years = sorted({str(first)[:4], str(last)[:4]})
     axes.set_xlabel(f"Day, {'–'.join(years)} ({words.zone(utc_offset_s)})")
 
@@ -44,10 +48,11 @@ def _plot_daily(axes: Axes, daily: Daily, values: np.ndarray, **style: Any) -> N
         axes.plot(x[alone], y[alone], ".", color=style["color"], markersize=3)
 
 
-def _label_flags(axes: Axes, flags: Sequence[tuple[date, str]]) -> None:
+def _label_flags(axes: Axes, flags: Sequence[tuple[date, str]], restarts: Sequence[date]) -> None:
     """Each label takes the first free place beside its line; with none left, it is left out."""
     start, end = axes.get_xlim()
     days_per_inch = (end - start) * axes.figure.dpi / axes.bbox.width
+    lines = [dates.date2num(day) for day in (*restarts, *(day for day, _ in flags))]
     taken: list[tuple[bool, float, float]] = []
     for day, word in flags:
         x, text = dates.date2num(day), f"{word} {words.day(day, year=False)}"
@@ -55,7 +60,7 @@ def _label_flags(axes: Axes, flags: Sequence[tuple[date, str]]) -> None:
         sides = (-1, 1) if word == "Alarm" else (1, -1)
         for above, side in product((False, True), sides):
             left, right = sorted((x, x + side * width))
-            crosses = not above and any(left < dates.date2num(d) < right for d, _ in flags)
+            crosses = not above and any(left < line < right for line in lines)
             meets = any(lane == above and left < b and a < right for lane, a, b in taken)
             if start <= left and right <= end and not crosses and not meets:
                 taken.append((above, left, right))
@@ -68,7 +73,9 @@ def _label_flags(axes: Axes, flags: Sequence[tuple[date, str]]) -> None:
                 break
 
 
-def _mark_alarms(axes: Axes, analysis: Analysis, labelled: bool = True) -> None:
+def _mark_alarms(
+    axes: Axes, analysis: Analysis, restarts: Sequence[date], labelled: bool = True
+) -> None:
     end = dates.num2date(axes.get_xlim()[1]).date() + timedelta(1)
     flags = []
     for index, alarm in enumerate(analysis.alarms):
@@ -76,12 +83,16 @@ def _mark_alarms(axes: Axes, analysis: Analysis, labelled: bool = True) -> None:
         label = None if index else "PID alarm"
         axes.axvspan(span[0], span[1], color=RED, alpha=0.12, linewidth=0, label=label)
         flags.append((alarm.raised, "Alarm"))
-        if alarm.cleared:
+        if alarm.cleared and alarm.cleared not in restarts:  # a new baseline is no recovery
             flags.append((alarm.cleared, "Cleared"))
     for day, word in flags:
         axes.axvline(dates.date2num(day), color=_FLAG_COLORS[word], lw=1.1, linestyle=(0, (4, 2)))
+    for index, day in enumerate(restarts):
+        label = None if index else "New baseline"
+        axes.axvline(dates.date2num(day), color="black", lw=1.2, linestyle=":", label=label)
     if labelled:
-        _label_flags(axes, flags[:1] + flags[:0:-1])  # the first alarm, then the latest news
+        # The first alarm, then the latest news.
+        _label_flags(axes, flags[:1] + flags[:0:-1], restarts)
 
 
 def _strip(axes: Axes, days: np.ndarray, height: float, **style: Any) -> None:
@@ -121,17 +132,18 @@ def draw_dvop(
     weak, strong = daily.dvop_weak_percent, daily.dvop_strong_percent
     _plot_daily(axes, daily, weak, color=BLUE, linewidth=2, label="Weak light", zorder=3)
     _plot_daily(axes, daily, strong, color=ORANGE, linewidth=1.4, label="Strong light")
-    _mark_alarms(axes, analysis)
+    _mark_alarms(axes, analysis, restarts)
     _strip(axes, daily.date[daily.bias_hours > 0], 0.06, color=GREEN, lw=0, label="Bias nights")
     absent = np.setdiff1d(np.arange(daily.date[0], daily.date[-1]), daily.date)
     _strip(axes, absent, 1, color=GREY, alpha=0.18, linewidth=0, label="No records")
-    for index, day in enumerate(restarts):
-        label = None if index else "New baseline"
-        axes.axvline(dates.date2num(day), color="black", lw=1, linestyle=":", label=label)
 
 
 def draw_loss(
-    axes: Axes, analysis: Analysis, utc_offset_s: int | None, courses: Sequence[Course]
+    axes: Axes,
+    analysis: Analysis,
+    utc_offset_s: int | None,
+    courses: Sequence[Course],
+    restarts: Sequence[date],
 ) -> None:
     """The whole log; for a treated string, the weeks around its treatment."""
     daily = analysis.daily
@@ -144,8 +156,8 @@ def draw_loss(
     both = np.concatenate([daily.loss_percent[shown], 2 * daily.limit_percent[shown]])
     high = np.nanmax(both, initial=1.0)
     axes.set_ylim(min(np.nanmin(both, initial=0), 0) - 0.12 * high, 1.1 * high)
-    axes.set_ylabel("Module power loss (%)")
+    axes.set_ylabel("Module's loss to PID (%)")
     _plot_daily(axes, daily, daily.loss_percent, color=BLUE, linewidth=2, label="Loss", zorder=3)
     _plot_daily(axes, daily, daily.limit_percent, color="black", lw=0.9, ls="--", label="Limit")
-    _mark_alarms(axes, analysis, labelled=False)
+    _mark_alarms(axes, analysis, restarts, labelled=False)
     _strip(axes, daily.date[daily.bias_hours > 0], 0.06, color=GREEN, lw=0, label="Bias nights")

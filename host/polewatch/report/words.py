@@ -13,7 +13,7 @@ NOTHING = "–"
 URGENCIES = ("Safety", "Act", "Inspect", "Watch", "OK")
 CAUSES = {
     "none": NOTHING,
-    "pid": "PID",
+    "pid": "Shunted cells",
     "shade": "Shade",
     "soiling": "Soiling",
     "bypass_diode": "Shorted bypass diode",
@@ -35,7 +35,7 @@ MODULES = {
     "pos2": "the second module from the positive pole",
 }
 
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def verdict(analysis: Analysis) -> str:
@@ -56,7 +56,7 @@ def count(how_many: int, noun: str) -> str:
 
 
 def day(date: datetime.date, year: bool = True) -> str:
-    text = f"{date.day}\u00a0{_MONTHS.split()[date.month - 1]}"
+    text = f"{date.day}\u00a0{MONTHS[date.month - 1]}"
     return f"{text}\u00a0{date.year}" if year else text
 
 
@@ -72,6 +72,13 @@ def zone(utc_offset_s: int | None) -> str:
     return f"solar time, UTC{'−' if utc_offset_s < 0 else '+'}{hours:02}:{minutes:02}"
 
 
+def _code(found: re.Match[str]) -> str:
+    """A line must not break inside a flag or a command's name."""
+    return (
+        f'<code class="whole">{found[1]}</code>' if "-" in found[1] else f"<code>{found[1]}</code>"
+    )
+
+
 def with_code(sentence: str) -> Markup:
     """Escapes a sentence, and sets what stands in backticks as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence))))
+    return Markup(re.sub(r"`([^`]+)`", _code, str(escape(sentence))))

@@ -13,6 +13,7 @@ from polewatch_models.detector import VERDICT_SETTINGS
 from polewatch_models.string_log import StringLog
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_LONGEST_JUMP_S = 366 * 86400  # a clock that lost its time starts again in 2000 or 2021
 
 
 def name_for_csv(name: str) -> str:
@@ -42,13 +43,17 @@ def settings_from_text(text: str) -> dict[str, Any]:
 
 def _usable_rows(time_s: NDArray[np.int64], unsure: NDArray[np.bool_]) -> NDArray[np.intp] | slice:
     """In time order, one row a time. An undatable row counts only if it fits where it stands."""
-    if np.all(time_s[1:] > time_s[:-1]):
+    if not unsure.any() and np.all(time_s[1:] > time_s[:-1]):
         return slice(None)
     limits = np.iinfo(np.int64)
     before = np.maximum.accumulate(np.where(unsure, limits.min, time_s))
     after = np.minimum.accumulate(np.where(unsure, limits.max, time_s)[::-1])[::-1]
     rows = np.flatnonzero(~unsure | ((before < time_s) & (time_s < after)))
-    return rows[np.unique(time_s[rows], return_index=True)[1]]
+    rows = rows[np.unique(time_s[rows], return_index=True)[1]]
+    if unsure[rows].all():
+        return rows
+    era = np.cumsum(np.diff(time_s[rows], prepend=0) > _LONGEST_JUMP_S)
+    return rows[np.isin(era, era[~unsure[rows]])]
 
 
 def string_log_from_columns(

@@ -1,7 +1,7 @@
 """A node's events in plain words."""
 
 from polewatch.store.history import NodeEvent, name_of
-from polewatch_core import events, records, states
+from polewatch_core import events, states
 from polewatch_core.bias import sentences
 
 SENSOR_WORDS = {
@@ -29,6 +29,7 @@ _BIAS = {
     events.FAULT_LATCHED: "Bias fault latched.",
     events.TREATMENT_CHANGED: "Treatment:",
 }
+_STREAM_WORDS = ("records", "events", "day summaries")
 _STARTS = ("Started at power-on", "Started after a reset or by the watchdog")
 _STOPS = ("Stopped from the USB port", "Stopped by a firmware error")
 
@@ -51,7 +52,7 @@ def _sensor(detail: int) -> str:
 
 def _verdict_change(verdict: str, cause: str) -> str:
     because = "" if cause in ("none", "pid") else f" ({cause.replace('_', ' ')})"
-    return f"The node's verdict became: {VERDICT_WORDS.get(verdict, verdict)}{because}"
+    return f"Verdict on the node: {VERDICT_WORDS.get(verdict, verdict)}{because}"
 
 
 def describe_event(event: NodeEvent) -> str:
@@ -79,10 +80,10 @@ def describe_event(event: NodeEvent) -> str:
         case events.RELAY_TESTED:
             return f"Relay test {'passed' if detail else 'failed'}"
         case events.RECORDS_DROPPED:
-            stream = name_of(records.STREAMS, detail)
+            stream = name_of(_STREAM_WORDS, detail)
             return f"The log was full: {value:,} {stream} were dropped before any sync"
         case events.LOG_DAMAGED:
-            stream = name_of(records.STREAMS, detail)
+            stream = name_of(_STREAM_WORDS, detail)
             return f"A damaged flash block cost some {stream}, from number {value:,} on"
         case events.STATE_LOST:
             return f"The saved {name_of(events.STATE_FILES, detail)} file could not be read"

@@ -19,7 +19,7 @@ def command(
     ] = None,
     detailed: Annotated[
         int | None,
-        typer.Option(min=0, metavar="N", help="Plot the N most urgent strings. Default: 12."),
+        typer.Option(min=0, metavar="N", help="Plot the N most urgent strings. Default: 24."),
     ] = None,
     store: StoreOption = None,
     as_json: JsonFlag = False,
@@ -47,5 +47,7 @@ def command(
         )
         for ranked in ranking[:_MOST_PRINTED]
     ]
-    print_table(rows, ("urgency", "string", "verdict", "cause", "module loss"))
+    print_table(rows, ("urgency", "string", "verdict", "cause", "loss to PID"))
+    if len(ranking) > len(rows):
+        say(f"and {len(ranking) - len(rows):,} more")
     say(f"\nWrote {out}, with {words.count(len(ranking), 'string')}.")
