@@ -213,6 +213,12 @@ class Board(Supervisor):
         self._everyday_only("heap_used")
         return int(self._call("heap_used"))
 
+    def processor_s(self) -> float:
+        """How long the emulated RP2040 has been awake since its last hard reset."""
+        if not self._options["uf2"]:
+            raise ValueError("processor_s needs a UF2 image: the everyday tier counts no cycles.")
+        return float(self._call("processor_s"))
+
     def erase_counts(self) -> list[int]:
         self._everyday_only("erase_counts")
         return self._folder.erase_counts()

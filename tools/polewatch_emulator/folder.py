@@ -30,6 +30,7 @@ class Folder:
         self.port = self.path / "port"
         self.log = self.path / "emulator.log"
         self._clock = self.path / "port.clock"
+        self._patience = self.path / "port.patience"
         if self.path.exists() and not self.path.is_dir():
             raise ValueError(f"{path} is a file. Give the board a folder of its own.")
         self.path.mkdir(parents=True, exist_ok=True)
@@ -59,6 +60,7 @@ class Folder:
 
     def release(self) -> None:
         self._clock.unlink(missing_ok=True)
+        self._patience.unlink(missing_ok=True)
         self._lock.close()
 
     def load(self) -> dict[str, Any]:
@@ -82,6 +84,10 @@ class Folder:
 
     def write_clock(self, virtual_s: float, wall_s: float) -> None:
         _replace(self._clock, f"{virtual_s:.3f} {wall_s:.3f}\n".encode())
+
+    def write_patience(self, factor: int) -> None:
+        """Tells the host to stretch its timeouts."""
+        _replace(self._patience, f"{factor}\n".encode())
 
     def erase_counts(self) -> list[int]:
         return list(struct.unpack(f"<{BLOCK_COUNT}I", self.erases.read_bytes()))

@@ -16,6 +16,8 @@ from polewatch_emulator.interpreter import micropython_command
 
 _HEAP = "5M"  # the flash image lives in it, and 64-bit objects are twice a Pico's size
 _SILENCE_LIMIT_S = 600
+_UF2_MAGIC = b"UF2\n"
+_RP2040_FAMILY = (0xE48BFF56).to_bytes(4, "little")
 
 
 def everyday_command() -> list[str]:
@@ -23,7 +25,21 @@ def everyday_command() -> list[str]:
     return [*micropython_command(), "-X", f"heapsize={_HEAP}", "-c", start]
 
 
-def chip_command() -> list[str]:
+def _check_image(uf2: Path) -> None:
+    try:
+        with uf2.open("rb") as file:
+            header = file.read(32)
+    except OSError as error:
+        raise ValueError(f"Cannot read {uf2}: {error.strerror}. Check the path.") from None
+    if not header.startswith(_UF2_MAGIC) or header[28:] != _RP2040_FAMILY:
+        raise ValueError(
+            f"{uf2} is not a UF2 image for the RP2040. Use MicroPython's image for the "
+            "Raspberry Pi Pico (RPI_PICO), not the Pico 2."
+        )
+
+
+def chip_command(uf2: Path) -> list[str]:
+    _check_image(uf2)
     if not importlib.util.find_spec("rp2040py"):
         raise EmulatorError("Running a UF2 image needs rp2040py: pip install rp2040py")
     return [sys.executable, "-m", "polewatch_emulator.chip"]

@@ -26,6 +26,7 @@ _LAG_LIMIT_S = 0.25  # a board further behind than this is not made to catch up
 _HOST_SILENCE_S = 5.0  # then an open port no longer holds a fast board to real time
 _LONGEST_NAP_S = 0.02
 _SAVE_AHEAD_S = 1.0
+_CHIP_SLOWNESS = 30  # of a busy emulated RP2040 against a real one
 _OPEN_PORT_STRIDE_US = 5_000_000
 
 
@@ -58,7 +59,7 @@ class Supervisor:
         self._scenario = _named_scenario(scenario)
         self._start_s = start_s
         self._speed = _checked_speed(speed)
-        self._options = {
+        self._options: dict[str, Any] = {
             "seed": seed,
             "ticks_start_ms": ticks_start_ms,
             "uf2": str(Path(uf2).absolute()) if uf2 else None,
@@ -76,10 +77,12 @@ class Supervisor:
 
     def start(self) -> Self:
         """Returns with the board just powered on."""
-        command = chip_command() if self._options["uf2"] else everyday_command()
+        uf2 = self._options["uf2"]
+        command = chip_command(Path(uf2)) if uf2 else everyday_command()
         with contextlib.ExitStack() as undo:
             self._folder = folder = Folder(self._path)
             undo.callback(folder.release)
+            folder.write_patience(_CHIP_SLOWNESS if uf2 else 1)
             saved = folder.load()
             feed, now_us = self._resume(saved)
             port = Port(folder.port, now_us if self._start_s is None else int(self._start_s))

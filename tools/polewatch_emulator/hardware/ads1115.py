@@ -15,6 +15,7 @@ _RATES = (8, 16, 32, 64, 128, 250, 475, 860)
 _FULL_SCALE_UV = (6_144_000, 4_096_000, 2_048_000, 1_024_000, 512_000, 256_000, 256_000, 256_000)
 _DIFFERENTIAL = ((0, 1), (0, 3), (1, 3), (2, 3))
 _RAIL_UV = const(3_300_000)
+_DRY_GRID_UV = const(143_550)  # through the end-of-line resistor; a broken wire gives 0
 _NOISE_UV = const(150)  # assumed, rms, with the wiring's share
 
 INPUTS = ("wetness", "supply_v", "supply_i", "unused")
@@ -109,7 +110,8 @@ class Ads1115(Chip):
             excited_us = end_us - self._excited_us
             if excited_us <= 0:
                 return 0
-            full_uv = self._field.row(end_us)[WETNESS_PPM] * _RAIL_UV // 1_000_000
+            wetness_ppm = self._field.row(end_us)[WETNESS_PPM]
+            full_uv = _DRY_GRID_UV + wetness_ppm * (_RAIL_UV - _DRY_GRID_UV) // 1_000_000
             return full_uv if excited_us >= length_us else full_uv * excited_us // length_us
         bias = self._bias
         if end_us >= bias.due_us:

@@ -1,4 +1,4 @@
-"""Analog Devices DS3231 clock, on its battery. Alarm registers store their values but never ring."""
+"""Analog Devices DS3231 clock, on its battery. Its alarms never ring."""
 
 import time
 

@@ -25,6 +25,8 @@ _SUPPLY_ENABLE = const(16)
 _USB_POWER = const(24)
 _LED = const(25)
 _LED_HISTORY = const(64)
+_BUS_PINS = ((4, 5), (6, 7))  # SDA, SCL
+INPUT_PINS = (_DOOR, _RELAY_AUX, _USB_POWER) + _BUS_PINS[0] + _BUS_PINS[1]
 
 # name: (bus, address)
 CHIPS = {
@@ -51,7 +53,9 @@ class Rig(Part):
             "clock": self.clock,
         }
         self._chips.update(self.taps)
-        self.buses = (Bus(4, 5, self._chips_on(0)), Bus(6, 7, self._chips_on(1)))
+        self.buses = tuple(
+            Bus(sda, scl, self._chips_on(n)) for n, (sda, scl) in enumerate(_BUS_PINS)
+        )
         self.listeners = {
             _WETNESS_EXCITE: self.adc.excite,
             _HOLD_PULSE: bias.pulse,

@@ -58,6 +58,7 @@ class Tether:
             "at_repl": lambda now: False,
             "crash": lambda now, *how: None,
             "heap_used": lambda now: 0,
+            "processor_s": lambda now: 0,
         }
         self.setup = setup = self._next_order()[0]
         self.now = self.horizon = setup["now"]

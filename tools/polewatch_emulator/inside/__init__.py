@@ -1,1 +1,1 @@
-"""The everyday tier: a Pico's modules, REPL and flash, written to run in MicroPython's unix port."""
+"""The everyday tier: a Pico's modules, REPL and flash, for MicroPython's unix port."""
