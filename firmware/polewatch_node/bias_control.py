@@ -75,8 +75,7 @@ class BiasControl:
         else:
             detector = self._watch.detector
             verdict = UNDECIDED if self._watch.behind else detector.verdict
-            loss_bp = detector.judge.watches[detector.judge.leading].alarm.level_bp
-            self._policy.observe(verdict, detector.cause, detector.recovered, loss_bp)
+            self._policy.observe(verdict, detector.cause, detector.recovered, detector.loss_bp)
         wait_ms = self._policy.step(now)
         if wait_ms is None:
             wait_ms = _IDLE_WAIT_MS
@@ -167,7 +166,7 @@ class BiasControl:
         return (
             self._switch.state == ON
             and ticks_diff(now_ms, self._sample.taken_ms or 0) <= FRESH_MS
-            and not self._link.talking
+            and not (self._link.talking or self._panel.door_open())
         )
 
     def _read_inputs(self, now_ms: int) -> Inputs:

@@ -30,12 +30,9 @@ class Relay:
         """Set the outputs and hold them for one more pulse. Only the main loop may call this."""
         # A late pulse would bring back the coil and the supply together, closing under load.
         lapsed = self.has_lapsed()
-        if supply != self._supply:
-            self._supply = supply
-            self._supply_pin(supply)
-        if coil != self._coil:
-            self._coil = coil
-            self._coil_pin(coil)
+        self._coil, self._supply = coil, supply
+        self._supply_pin(supply)
+        self._coil_pin(coil)
         if not (coil or supply):
             self._lapsed = False
         elif not lapsed:

@@ -1,5 +1,4 @@
 from core_support.bias_rig import HOUR_MS, MINUTE_MS, Rig
-
 from polewatch_core import events
 from polewatch_core.bias import codes, sentences
 
@@ -114,14 +113,30 @@ def test_every_name_has_a_sentence():
     assert sentences.describe_event(events.BIAS_OFF, 200, 0) == ""
 
 
+def explained(*blockers, **changes):
+    status = {"relay": False, "faults": [], "phase": "nightly", "nights": 0, "tonight_s": 0}
+    status.update(blockers=("door_open", "technician") + blockers, start_loss_bp=None)
+    status.update(changes)
+    return sentences.explain(status)
+
+
 def test_explain_looks_past_the_technician_who_is_asking():
-    status = {"relay": False, "faults": [], "phase": "nightly", "blockers": ["technician"]}
-    assert "starts once" in sentences.explain(status)
-    status["blockers"] = ["door_open", "technician", "wet"]
-    assert "wet" in sentences.explain(status) and "laptop" not in sentences.explain(status)
-    status["blockers"] = ["mode_off", "technician", "light"]
-    assert sentences.explain(status) == sentences.REASONS["mode_off"]
-    status.update(phase="recovered", blockers=["not_needed"], start_loss_bp=420, loss_bp=30)
-    assert "4.2 % when treatment began, 0.3 % now" in sentences.explain(status)
-    status["faults"] = ["over_current"]
-    assert "insulation" in sentences.explain(status) and "clear-fault" in sentences.explain(status)
+    assert "starts once" in explained()
+    assert "wet" in explained("wet") and "laptop" not in explained("wet")
+    assert explained("mode_off", "light") == sentences.REASONS["mode_off"]
+    said = explained("fault", faults=["over_current"])
+    assert "insulation" in said and "clear-fault" in said
+
+
+def test_explain_says_by_day_what_will_block_the_night():
+    assert "can start after dusk" in explained("light", "sun_up", "wet")
+    said = explained("wetness_lost", "light", "sun_up")
+    assert "wetness grid" in said and "can start" not in said
+    assert "check the clock and the site" in explained("light")
+
+
+def test_explain_shows_what_treatment_has_done():
+    said = explained("not_needed", "light", phase="recovered", start_loss_bp=420, loss_bp=30)
+    assert said.endswith("4.2 % when treatment began, 0.3 % now.")
+    said = explained("resting", phase="course", nights=3, tonight_s=5400, tonight_mc=250)
+    assert "so far: 3." in said and "1.5 h and 0.25 C" in said

@@ -1,5 +1,4 @@
 from core_support.bias_rig import HOUR_MS, MINUTE_MS, SITE, Rig
-
 from polewatch_core import settings as schema
 from polewatch_core.bias.policy import Policy
 from polewatch_core.setting import SettingError
@@ -123,6 +122,16 @@ def test_the_glass_must_stay_dry_for_a_while():
     assert rig.outputs == [OPEN]
     rig.run(3 * MINUTE_MS)
     assert rig.on
+
+
+def test_a_reboot_does_not_shorten_the_drying_time():
+    rig = Rig(bias_dry_min="60")
+    rig.force["wetness_pct"] = 80
+    rig.run(30 * MINUTE_MS)
+    rig.force.clear()
+    rig.reboot()
+    rig.run(59 * MINUTE_MS)
+    assert rig.outputs == [OPEN] and rig.blockers() == ["wet"]
 
 
 def test_a_rattling_door_cannot_make_the_relay_chatter():

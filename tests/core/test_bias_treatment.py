@@ -1,5 +1,4 @@
 from core_support.bias_rig import HOUR_MS, Rig
-
 from polewatch_core.bias import codes
 from polewatch_core.states import CAUSE_NONE, CAUSE_PID, CAUSE_TAP_FAULT, NO_PID, PID, UNDECIDED
 

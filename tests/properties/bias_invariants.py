@@ -33,7 +33,7 @@ class Referee:
     def rebooted(self):
         self.relay = self.supply = self.proven = False
         self.dark_since_ms = self.day_since_ms = None
-        self.relay_ms = self.wet_ms = -DAY_MS
+        self.relay_ms = -DAY_MS
 
     def judge(self, now, relay, supply):
         self.time_ms += now.elapsed_ms

@@ -1,6 +1,5 @@
 """Random nights of faults, reboots and clock changes, with every step held to the invariants."""
 
-from core_support.bias_rig import MINUTE_MS, Rig
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -10,9 +9,10 @@ from hypothesis.stateful import (
     rule,
     run_state_machine_as_test,
 )
-from properties.bias_invariants import Referee
 
+from core_support.bias_rig import MINUTE_MS, Rig
 from polewatch_core import states
+from properties.bias_invariants import Referee
 
 # Latitude, longitude, and days from the March equinox.
 PLACES = [("0", "0", 0), ("52", "13", 270), ("-34", "19", 90), ("-78", "0", 90), ("78", "15", 90)]

@@ -1,7 +1,7 @@
 """Reasons, faults and phases. Their places are stored in logs: append, never reorder.
 
 Reasons and faults are bits, since several can hold at once; an event's `detail` is the place of
-one. `sentences.py` has the wording for people.
+one, the lowest, so a cause stands before its effects. `sentences.py` has the wording for people.
 """
 
 REASONS = (
@@ -14,6 +14,7 @@ REASONS = (
     "undecided",
     "door_open",
     "technician",
+    "loop_stalled",
     "readings_stale",
     "taps_lost",
     "monitor_lost",
@@ -27,7 +28,6 @@ REASONS = (
     "time_spent",
     "charge_spent",
     "starts_spent",
-    "loop_stalled",
     "state_unsaved",
     "supply_live",
     "resting",
@@ -43,6 +43,7 @@ REASONS = (
     UNDECIDED,
     DOOR_OPEN,
     TECHNICIAN,
+    LOOP_STALLED,
     READINGS_STALE,
     TAPS_LOST,
     MONITOR_LOST,
@@ -56,7 +57,6 @@ REASONS = (
     TIME_SPENT,
     CHARGE_SPENT,
     STARTS_SPENT,
-    LOOP_STALLED,
     STATE_UNSAVED,
     SUPPLY_LIVE,
     RESTING,

@@ -37,7 +37,7 @@ class Policy:
         self._night = Night()
         self._rest_ms = 0
         self._dry_ms = -1
-        self._drying = False
+        self._drying = True  # a restart must not cut the drying time short
         self.configure(settings)
         self.unsaved = False
 

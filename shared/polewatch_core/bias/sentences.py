@@ -8,7 +8,7 @@ REASONS = {
     "mode_off": "Bias is switched off (bias_mode=off).",
     "not_configured": "Site, earthing, cell type or polarity is missing or does not allow bias.",
     "not_needed": "The string shows no PID to treat.",
-    "course_done": "The course is complete. Raise bias_course_nights to extend it.",
+    "course_done": "The course is complete.",
     "no_progress": "Treatment brought no further recovery, so it has stopped.",
     "undecided": "Treatment is paused until the detector can judge the string again.",
     "door_open": "The door is open, or its wire is broken.",
@@ -16,7 +16,7 @@ REASONS = {
     "readings_stale": "The latest readings are too old.",
     "taps_lost": "A voltage tap or the current sensor gives no reading.",
     "monitor_lost": "The supply's voltage or current monitor gives no reading.",
-    "wetness_lost": "The wetness grid gives no reading.",
+    "wetness_lost": "The wetness grid gives no reading. Check its wire.",
     "clock_invalid": "The clock is not valid. `polewatch sync` sets it.",
     "light": "The string sees light.",
     "sun_up": "By the clock the sun is up, or within the dusk or dawn margin.",
@@ -25,7 +25,7 @@ REASONS = {
         "The string read dark while the sun was high, and has seen no light since."
         " Check the tap leads, the clock and the site."
     ),
-    "wet": "The glass is wet, or has only just dried.",
+    "wet": "The glass is wet, or has not yet read dry for bias_dry_min.",
     "time_spent": "Tonight's hours are used up.",
     "charge_spent": "Tonight's charge is used up.",
     "starts_spent": "Bias has started as often as one night allows.",
@@ -54,7 +54,7 @@ FAULTS = {
 
 PHASES = {
     "off": "Bias is off.",
-    "watching": "Watching: bias starts if PID is found.",
+    "watching": "Watching: no bias until PID is found.",
     "treating": "Treating PID each night.",
     "holding": "The string has recovered; a few more nights make sure that it holds.",
     "recovered": "The string has recovered and treatment has stopped.",
@@ -62,11 +62,14 @@ PHASES = {
     "no_progress": "Treatment stopped for lack of progress; it resumes if the string gets worse.",
     "nightly": "Bias every night.",
     "course": "A course of nights is under way.",
-    "course_done": "The course is complete.",
+    "course_done": "The course is complete. Raise bias_course_nights to extend it.",
 }
 
 _AT_THE_BOX = ("door_open", "technician")
-_NOT_WANTED = ("mode_off", "not_configured", "not_needed", "course_done", "no_progress")
+_NOT_WANTED = ("not_needed", "course_done", "no_progress")
+_GONE_BY_NIGHT = (
+    "light", "sun_up", "wet", "time_spent", "charge_spent", "starts_spent", "resting",
+)  # fmt: skip
 
 # The unit of the `value` in a fault_latched event.
 _FAULT_UNITS = {
@@ -91,13 +94,38 @@ def describe_event(code: int, detail: int, value: int) -> str:
     return ""
 
 
-def _progress(status: dict) -> str:
-    if status.get("start_loss_bp") is None:
-        return ""
-    return " Estimated module loss: %.1f %% when treatment began, %.1f %% now." % (
-        status["start_loss_bp"] / 100,
-        max(status["loss_bp"], 0) / 100,
-    )
+def _progress(status: dict) -> list[str]:
+    """What treatment has done so far."""
+    said = []
+    if status["phase"] in ("course", "nightly") and status["nights"]:
+        said.append("Nights with bias so far: %d." % status["nights"])
+    if status["tonight_s"]:
+        said.append(
+            "Used tonight: %.1f h and %.2f C."
+            % (status["tonight_s"] / 3600, status["tonight_mc"] / 1000)
+        )
+    if status["start_loss_bp"] is not None:
+        said.append(
+            "Estimated module loss: %.1f %% when treatment began, %.1f %% now."
+            % (status["start_loss_bp"] / 100, max(status["loss_bp"], 0) / 100)
+        )
+    return said
+
+
+def _obstacles(blockers: list[str]) -> list[str]:
+    """Whoever asks is at the box with a laptop, and wants to know what happens once they leave."""
+    others = [name for name in blockers if name not in _AT_THE_BOX]
+    if not others:
+        return ["Bias starts once the door is shut and the laptop is unplugged."]
+    if "light" in others and "sun_up" in others:
+        lasting = [REASONS.get(name, name) for name in others if name not in _GONE_BY_NIGHT]
+        if lasting:
+            return ["It is day, and tonight's bias is blocked too."] + lasting
+        return ["It is day: bias can start after dusk, with the door shut and no laptop."]
+    said = ["No bias now."] + [REASONS.get(name, name) for name in others]
+    if "light" in others and "clock_invalid" not in others:
+        said.append("By the clock it is night: if it is not, check the clock and the site.")
+    return said
 
 
 def explain(status: dict) -> str:
@@ -106,11 +134,11 @@ def explain(status: dict) -> str:
         return " ".join([FAULTS.get(name, name) for name in status["faults"]] + [REASONS["fault"]])
     if status["relay"]:
         return "Bias is on, and is stopping because a laptop is connected."
-    # Whoever asks is at the box with a laptop, and wants to know what happens once they leave.
-    others = [name for name in status["blockers"] if name not in _AT_THE_BOX]
-    phase = PHASES.get(status["phase"], status["phase"]) + _progress(status)
-    if others and others[0] in _NOT_WANTED:
-        return phase if _progress(status) else REASONS[others[0]]
-    if not others:
-        return phase + " Bias starts once the door is shut and the laptop is unplugged."
-    return " ".join([phase, "Not now:"] + [REASONS.get(name, name) for name in others])
+    blockers = status["blockers"]
+    for name in ("mode_off", "not_configured"):
+        if name in blockers:
+            return REASONS[name]
+    said = [PHASES.get(status["phase"], status["phase"])] + _progress(status)
+    if not any(name in blockers for name in _NOT_WANTED):
+        said += _obstacles(blockers)
+    return " ".join(said)
