@@ -21,7 +21,10 @@ _RP2040_FAMILY = (0xE48BFF56).to_bytes(4, "little")
 
 
 def everyday_command() -> list[str]:
-    start = "from polewatch_emulator.inside.boot import run; run()"
+    start = (
+        "from polewatch_emulator.inside import native; native.prefer(); "
+        "from polewatch_emulator.inside import boot; boot.run()"
+    )
     return [*micropython_command(), "-X", f"heapsize={_HEAP}", "-c", start]
 
 
