@@ -27,8 +27,8 @@ _FINAL_LOSS_PERCENT = {
     "pid_and_shade": (4, 9),
     "pid_and_soiling": (4, 9),
 }
-# The files do not name a cell type, so PID is always at the negative pole.
-_FRONT_JUNCTION_MODULES = [name for name in MODULES if not name.startswith("back-contact")]
+_SOUTHERN_SHARE = 0.3
+_REFERENCE_FAULT_SHARE = 0.2  # of the look-alikes, which then hit the module at the safe pole
 
 
 def draw_scenario(
@@ -43,16 +43,23 @@ def draw_scenario(
         "shade_noon": {"shade": "noon", **shade},
         "bypass_short": {"bypass_short": True},
         "cracked_cell": {"cracked_cell": random.uniform(0.1, 0.22)},
-        "tap_open": {"open_tap": 0},
+        "tap_open": {"open_tap": int(random.integers(2))},
         "clipping_outage": {"clipping": True, "outages": True},
         "pid_already_there": {"initial_loss_percent": random.uniform(3, 12)},
         "pid_and_shade": {"shade": str(random.choice(["morning", "evening"])), **shade},
         "pid_and_soiling": soiling,
     }
     gradual = "shade" in kind or "soiling" in kind
+    module = str(random.choice(list(MODULES)))
+    back_contact = module.startswith("back-contact")
+    at_reference = random.random() < _REFERENCE_FAULT_SHARE
+    if random.random() < _SOUTHERN_SHARE:
+        site = replace(site, latitude_deg=-site.latitude_deg)
     scenario = Scenario(
         site=site,
-        module=str(random.choice(_FRONT_JUNCTION_MODULES)),
+        module=module,
+        cell_type="n-type-ibc" if back_contact else "p-type",
+        fault_tap=int(back_contact != at_reference),
         modules=int(random.integers(14, 29)),
         seed=int(random.integers(2**31)),
         fault_day=0 if gradual and random.random() < 0.3 else days * random.uniform(0.15, 0.5),
@@ -83,7 +90,7 @@ def _write_csv(path: Path, rows: list[list[Any]]) -> None:
 def make_corpus(folder: Path, seed: int, days: int = 120, taps: int = 2) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     random = np.random.default_rng(seed)
-    truth: list[list[Any]] = [["file", "kind", "pid", "module"]]
+    truth: list[list[Any]] = [["file", "kind", "pid", "module", "cell_type"]]
     loss: list[list[Any]] = [["file", "date", "stc_loss_percent"]]
     for kind in KINDS:
         for site in SITES.values():
@@ -94,8 +101,9 @@ def make_corpus(folder: Path, seed: int, days: int = 120, taps: int = 2) -> None
             log, true = simulate_log(scenario, start_s, days, taps=taps, night_rows=False)
             name = f"{kind}-{site.name}.csv"
             write_log(folder / name, log, taps)
-            truth.append([name, kind, int(kind.startswith("pid")), scenario.module])
-            if kind.startswith("pid"):
+            has_pid = kind.startswith("pid")
+            truth.append([name, kind, int(has_pid), scenario.module, scenario.cell_type])
+            if has_pid:
                 daily = zip(true.dates, true.stc_loss_percent, strict=True)
                 loss += [[name, day, f"{percent:.3f}"] for day, percent in daily]
     _write_csv(folder / "truth.csv", truth)

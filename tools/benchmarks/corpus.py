@@ -1,0 +1,67 @@
+"""A folder of string logs with known truth, and the same logs as a poorer logger would keep them.
+
+truth.csv has file, kind and pid (0 or 1), and may have cell_type. loss.csv has file, date and
+stc_loss_percent for the strings with PID.
+"""
+
+import csv
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from polewatch.readers.string_log import read_string_logs
+from polewatch_models.string_log import StringLog
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    kind: str
+    has_pid: bool
+    log: StringLog
+    loss_percent: dict[date, float]
+    cell_type: str = "p-type"
+
+    def loss_on(self, day: date) -> float:
+        return self.loss_percent[min(self.loss_percent, key=lambda known: abs(known - day))]
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def read_corpus(folder: Path) -> Iterator[Case]:
+    losses: dict[str, dict[date, float]] = defaultdict(dict)
+    for row in _rows(folder / "loss.csv"):
+        losses[row["file"]][date.fromisoformat(row["date"])] = float(row["stc_loss_percent"])
+    for row in _rows(folder / "truth.csv"):
+        name, cell_type = row["file"], row.get("cell_type") or "p-type"
+        (string,) = read_string_logs(folder / name)
+        yield Case(name, row["kind"], row["pid"] == "1", string.log, losses[name], cell_type)
+
+
+def with_longer_step(log: StringLog, step_min: int) -> StringLog:
+    """Means over `step_min`."""
+    assert log.current_a is not None
+    step_s = 60 * step_min
+    rows = pd.DataFrame(np.column_stack([log.tap_v, log.current_a]))
+    means = rows.groupby(log.time_s // step_s * step_s).mean()
+    values = means.to_numpy()
+    return StringLog(
+        means.index.to_numpy(), values[:, :4], values[:, 4], utc_offset_s=log.utc_offset_s
+    )
+
+
+def without_current(log: StringLog) -> StringLog:
+    return replace(log, current_a=None)
+
+
+def with_noise(log: StringLog, noise_percent: float, seed: int) -> StringLog:
+    factors = np.random.default_rng(seed).normal(1, noise_percent / 100, log.tap_v.shape)
+    return replace(log, tap_v=log.tap_v * factors)
