@@ -52,7 +52,8 @@ def polewatch(capsys, monkeypatch, tmp_path):
     """Runs the real command line in this process, with a store of its own."""
     monkeypatch.setenv("POLEWATCH_STORE", str(tmp_path / "default.db"))
     monkeypatch.setenv("POLEWATCH_DEBUG", "1")
-    monkeypatch.delenv("POLEWATCH_PORT", raising=False)
+    # Never a real board that happens to be plugged in.
+    monkeypatch.setenv("POLEWATCH_PORT", str(tmp_path / "no-port"))
 
     def run(*arguments):
         capsys.readouterr()

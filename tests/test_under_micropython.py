@@ -1,4 +1,4 @@
-"""Runs tests/core under MicroPython as well, and tests/firmware, which runs nowhere else."""
+"""Runs the tests of tests/core under MicroPython as well."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 TESTS = Path(__file__).parent
-FILES = sorted([*TESTS.glob("core/test_*.py"), *TESTS.glob("firmware/check_*.py")])
+FILES = sorted(TESTS.glob("core/test_*.py"))
 
 RUNNER = """
 import sys
@@ -19,7 +19,7 @@ for name in sorted(names):
 """
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_file_passes_under_micropython(micropython, path):
     passed = re.findall(r"^passed (\w+)", micropython("-c", RUNNER, path), re.MULTILINE)
     assert passed

@@ -4,12 +4,12 @@ import shutil
 from contextlib import ExitStack
 
 import pytest
-from polewatch_emulator.board import Board, copy_board
 
 from hil_support import MIAMI, NOON_S
 from polewatch.cli.settings_input import apply_texts, checked_texts
 from polewatch.device.install import flash_node
 from polewatch.device.link import connect
+from polewatch_emulator.board import Board, copy_board
 
 
 @pytest.fixture(scope="session")
@@ -43,7 +43,7 @@ def start_board(micropython, tmp_path):
 
 
 @pytest.fixture
-def node(start_board, flashed_folder, monkeypatch):
+def node(start_board, flashed_folder, polewatch, monkeypatch):
     """A running healthy node at noon, which commands find without --port."""
     board = start_board(flashed_folder)
     monkeypatch.setenv("POLEWATCH_PORT", board.port)

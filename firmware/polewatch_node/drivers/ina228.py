@@ -14,6 +14,7 @@ _REG_DIAG_ALRT = const(0x0B)
 _REG_MANUFACTURER = const(0x3E)
 _REG_DEVICE = const(0x3F)
 _READY = const(0x02)
+_ALERT_OPTIONS = const(0xF0)
 
 # One shot of shunt and bus (mode 3) at 1052 µs each, averaged 256 or 64 times.
 _SLOW = b"\x3b\x45"
@@ -43,7 +44,8 @@ class INA228:
     def check_ready(self) -> None:
         """Without the flag, the result registers still hold an old conversion."""
         self._bus.i2c.readfrom_mem_into(self._address, _REG_DIAG_ALRT, self._word)
-        if not self._word[1] & _READY:
+        # We never set the alert options, so a chip that answers with all ones is not ready either.
+        if not self._word[1] & _READY or self._word[0] & _ALERT_OPTIONS:
             raise OSError(ETIMEDOUT)
 
     def bus_mv(self) -> int:

@@ -46,7 +46,10 @@ def _check_board(repl: Repl, board: str | None) -> str:
     return board
 
 
-def _write(repl: Repl, firmware: Firmware, progress: Callable[[float, float], None]) -> bool:
+def write_firmware(
+    repl: Repl, firmware: Firmware, progress: Callable[[float, float], None]
+) -> bool:
+    """Leaves the new bundle for the launcher to try. True if Polewatch was there before."""
     names = repl.value("os.listdir()")
     updated = "POLEWATCH_BOOT" in repl.value("list(globals())")
     changed = {n: c for n, c in firmware.root_files.items() if not repl.holds(n, c)}
@@ -109,7 +112,7 @@ def flash_node(
     _date_open_records(port)
     with raw_repl(port) as repl:
         firmware = Firmware(bundle, root_files(_check_board(repl, board)))
-        updated = _write(repl, firmware, progress)
+        updated = write_firmware(repl, firmware, progress)
         repl.restart()
     with closing(await_node(port)) as link:
         _confirm(link, firmware)
