@@ -7,8 +7,11 @@ from polewatch_core.dates import MINUTES_PER_DAY
 from polewatch_core.records import EVENTS, Event, Row
 from polewatch_core.segment import SegmentReader
 
-from .clock import Clock
 from .log import Log
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .clock import Clock
 
 # A restart loop or a loose wire would otherwise push years of history out within days.
 _REPEATING = (
@@ -26,7 +29,7 @@ _MOST_A_DAY = const(24)
 
 
 class Journal:
-    def __init__(self, log: Log, clock: Clock) -> None:
+    def __init__(self, log: Log, clock: "Clock") -> None:
         self._log = log
         self._clock = clock
         self._day = -1

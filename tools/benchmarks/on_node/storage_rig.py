@@ -1,0 +1,97 @@
+"""The firmware's log, settings and detector state on an emulated flash, with no sensors."""
+
+from polewatch_core import events
+from polewatch_core import settings as schema
+from polewatch_core.records import INTERVALS, Interval
+from polewatch_core.segment import round_as_logged
+from polewatch_emulator.inside.flash import Flash, mount
+from polewatch_node import saved_settings
+from polewatch_node.journal import Journal
+from polewatch_node.log import Log
+from polewatch_node.marks import Marks
+from polewatch_node.watch import Watch
+
+RECORDS_PER_DAY = 144
+_FIRST_MINUTE = 9600 * 1440
+
+Files = dict  # (stream, first seq) -> bytes
+
+
+def record(seq: int) -> Interval:
+    """A plausible record that depends on its seq alone, so that any one can be checked."""
+    row, slot = Interval(), seq % RECORDS_PER_DAY
+    light = max(0, 36 * 36 - (slot - 72) ** 2)
+    row.seq, row.minute, row.clock_run = seq, _FIRST_MINUTE + 10 * seq, 1
+    volts_mv = 30_000 + seq * 7 % 900 if light else 0
+    row.tap_mv = [volts_mv, volts_mv + seq % 40, None, None]
+    row.current_ma = light * (3 + seq // RECORDS_PER_DAY % 5)
+    row.leakage_na = row.leakage_peak_na = seq % 3000
+    row.wetness_pct, row.temperature_dc, row.humidity_pct = seq % 100, 250, 60
+    round_as_logged(row)
+    return row
+
+
+class _Clock:
+    minute, second, run, sure = _FIRST_MINUTE, 0, 1, True
+
+
+class _Mounted:
+    """One mount's view of the flash. Files left open by a cut must not write when collected."""
+
+    newest: "_Mounted"
+
+    def __init__(self, flash: Flash) -> None:
+        self._flash = flash
+        self.readblocks = flash.readblocks
+        _Mounted.newest = self
+
+    def writeblocks(self, block: int, data: bytes, offset: int) -> None:
+        if self is _Mounted.newest:
+            self._flash.writeblocks(block, data, offset)
+
+    def ioctl(self, request: int, argument: int) -> int:
+        return self._flash.ioctl(request, argument) if self is _Mounted.newest else 0
+
+
+def power_on(flash: Flash) -> bool:
+    """True if the mount failed and everything was wiped."""
+    flash.power_on()
+    return mount(_Mounted(flash), "/")  # type: ignore[arg-type]
+
+
+class Rig:
+    """Starts as a node does."""
+
+    def __init__(self, flash: Flash) -> None:
+        self.formatted = power_on(flash)
+        self.settings, self.settings_lost = saved_settings.load()
+        self.marks, self.clock = Marks(), _Clock()
+        self.log = Log(self.marks)
+        self.journal = Journal(self.log, self.clock)  # type: ignore[arg-type]
+        self.watch = Watch(self.log, self.journal, self.marks, self.settings)
+        while self.watch.behind:
+            self.watch.catch_up()
+
+    @property
+    def next_seq(self) -> int:
+        return self.log.streams[INTERVALS].next_seq
+
+    def append(self) -> None:
+        row = record(self.next_seq)
+        self.clock.minute = row.minute
+        self.watch.record(row)
+        self.journal.write_log_notices()
+
+    def change_settings(self, label: str) -> None:
+        """Two values that must always be found together."""
+        self.settings = schema.changed(self.settings, {"name": label, "note": label * 3})
+        saved_settings.save(self.settings)
+        self.watch.configure(self.settings)
+        self.journal.write(events.SETTINGS_CHANGED, 0, 2)
+
+    def files(self) -> Files:
+        return {
+            (stream.number, first_seq): stream.read(first_seq)
+            for stream in self.log.streams
+            for first_seq, _ in stream.segments()
+        }
