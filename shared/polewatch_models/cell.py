@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Floats, Values
+from .arrhenius import ZERO_CELSIUS_K, arrhenius
 
 
 class Cells(NamedTuple):
@@ -21,6 +22,21 @@ class Cells(NamedTuple):
     series_ohm: Values
     shunt_s: Values
     thermal_v: Values
+
+
+def photocurrent(
+    irradiance_w_m2: Values, temperature_c: Values, isc_a: Values, ki_a_per_k: Values
+) -> Values:
+    """Amperes. Khammassi's eq. 7 with the brackets that the paper omits: no light, no current."""
+    return (isc_a + ki_a_per_k * (np.asarray(temperature_c) - 25)) * irradiance_w_m2 / 1000
+
+
+def saturation_current(
+    temperature_c: Values, reference_a: Values, ideality: Values, band_gap_ev: float = 1.1
+) -> Values:
+    """Amperes. Khammassi's eq. 6, with the value at 25 °C where the paper prints Isc."""
+    cube = ((np.asarray(temperature_c) + ZERO_CELSIUS_K) / (25 + ZERO_CELSIUS_K)) ** 3
+    return reference_a * cube * arrhenius(temperature_c, band_gap_ev / ideality, 25)
 
 
 def cell_voltage(cells: Cells, current_a: Values) -> Floats:

@@ -1,7 +1,7 @@
 """Fits the three laws of PID growth to climate-chamber results, as of IEC 62804-1."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from .shunting import ACTIVATION_EV
 MEASURABLE_LOSS = 0.01
 _FLASHER_NOISE = 0.002  # of the power: no fit is trusted beyond this
 _FACTOR_OF_TWO = float(np.log(2))
+_HATTENDORF_SCALES = ("phi_v", "theta_k", "t0_h", "tau1_h", "tau2_h")  # all above 0
 
 
 class Condition(NamedTuple):
@@ -97,9 +98,9 @@ def law_loss(
         -condition.stress_v,
         condition.temperature_c,
         condition.humidity_pct,
-        *(values[name] for name in ("u0_v", "phi_v", "theta_k", "t0_h", "tau1_h", "tau2_h")),
         reference_c=reference.temperature_c,
         reference_humidity_pct=reference.humidity_pct,
+        **{name: values[name] for name in ("u0_v", *_HATTENDORF_SCALES)},
     )
 
 
@@ -112,9 +113,8 @@ def fit_chamber(results: ChamberResults) -> ChamberFit:
         law = fits[0].law
         rms[law] = float(np.sqrt(sum(fit.residual @ fit.residual for fit in fits) / count))
         used = sum(fit.used for fit in fits)
-        if (
-            law == "hacke" or count - used >= 1.5
-        ):  # a law that can follow any readings shows nothing
+        # A law that can follow any readings shows nothing.
+        if law == "hacke" or count - used >= 1.5:
             misfit = 2 * count * np.log(max(rms[law], _FLASHER_NOISE))
             score[law] = misfit + used * max(np.log(count), 2) + handicap
     best = min(score, key=score.__getitem__) if results.loss.max() >= MEASURABLE_LOSS else "hacke"
@@ -122,11 +122,15 @@ def fit_chamber(results: ChamberResults) -> ChamberFit:
 
 
 def _reference(results: ChamberResults) -> Condition:
-    """The condition with the most readings between nothing and everything lost."""
+    """The condition with the most readings between nothing and everything lost.
 
-    def telling(group: tuple[Condition, ChamberResults]) -> tuple[int, float]:
-        loss = group[1].loss
-        return int(((loss > MEASURABLE_LOSS) & (loss < 0.9)).sum()), loss.max()
+    The standard's own is preferred if it has three.
+    """
+
+    def telling(group: tuple[Condition, ChamberResults]) -> tuple[bool, int, float]:
+        loss, standard = group[1].loss, group[0][:2] == IEC_CONDITION[:2]
+        count = int(((loss > MEASURABLE_LOSS) & (loss < 0.9)).sum())
+        return standard and count >= 3, count, loss.max()
 
     return max(results.by_condition(), key=telling)[0]
 
@@ -172,6 +176,9 @@ def _fit_hacke(results: ChamberResults) -> LawFit:
         residual, unknowns, _FLASHER_NOISE, [(level[results.loss.argmax()], *guesses)]
     )
 
+    if results.loss.min() > 0.9:  # any faster law would fit dead modules as well
+        fit = replace(fit, fixed=np.zeros_like(fit.fixed))
+
     # ln A is linear in the four fitted values.
     gradient = [
         1,
@@ -186,7 +193,9 @@ def _fit_hacke(results: ChamberResults) -> LawFit:
     else:
         printed = Parameter(prefactor, None, "the other parameters to be fixed")
     parameters = {
-        "loss_at_96h": _parameter(fit, 0, "a loss well above the scatter", logarithmic=True),
+        "loss_at_96h": _parameter(
+            fit, 0, "more readings, with losses of 1 to 90 %", logarithmic=True
+        ),
         "activation_ev": _parameter(fit, 1, _needs(temperature_c, "temperature")),
         "humidity_exponent": _parameter(fit, 2, _needs(humidity_pct, "humidity")),
         "voltage_exponent": _parameter(fit, 3, _needs(stress_v, "voltage")),
@@ -197,10 +206,10 @@ def _fit_hacke(results: ChamberResults) -> LawFit:
 
 def _fit_hattendorf(results: ChamberResults) -> LawFit:
     """The final loss stands in for U0 during the fit: one voltage can fix it, but never U0."""
-    reference, names = _reference(results), ("phi_v", "theta_k", "t0_h", "tau1_h", "tau2_h")
+    reference = _reference(results)
 
     def named(value: Floats) -> dict[str, float]:
-        values = dict(zip(names, np.exp(value[1:]), strict=True))
+        values = dict(zip(_HATTENDORF_SCALES, np.exp(value[1:]), strict=True))
         offset = np.log(np.expm1(-value[0] / 2))
         return values | {"u0_v": -reference.stress_v - offset * values["phi_v"]}
 
@@ -235,7 +244,7 @@ def _fit_hattendorf(results: ChamberResults) -> LawFit:
         "more readings during the rise",
     )
     parameters = {"final_loss": _final_loss(fit), "u0_v": u0}
-    for index, name in enumerate(names, 1):
+    for index, name in enumerate(_HATTENDORF_SCALES, 1):
         parameters[name] = _parameter(fit, index, needs[index - 1], logarithmic=True)
     return LawFit("hattendorf", reference, parameters, fit.residual, fit.used)
 

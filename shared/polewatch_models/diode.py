@@ -1,4 +1,4 @@
-"""The single-diode module (Khammassi et al. 2025, eq. 1 to 7), solved in closed form.
+"""The single-diode module (Khammassi et al. 2025, eq. 1 to 5), solved in closed form.
 
 I = Iph − I0·(exp((V + I·Rs)/a) − 1) − (V + I·Rs)/Rsh, where a = `n_ns_vt` is the ideality factor
 times the cells in series times the thermal voltage. Rs may be 0 and Rsh infinite.
@@ -8,31 +8,14 @@ import numpy as np
 from scipy.special import wrightomega
 
 from ._arrays import Values
-from .arrhenius import ZERO_CELSIUS_K, arrhenius, thermal_voltage
+from .arrhenius import thermal_voltage
 
 __all__ = [
-    "photocurrent",
-    "saturation_current",
     "single_diode_current",
     "single_diode_mpp",
     "single_diode_voltage",
     "thermal_voltage",
 ]
-
-
-def photocurrent(
-    irradiance_w_m2: Values, temperature_c: Values, isc_a: Values, ki_a_per_k: Values
-) -> Values:
-    """Amperes. Eq. 7 with the brackets that the paper omits: no light, no current."""
-    return (isc_a + ki_a_per_k * (np.asarray(temperature_c) - 25)) * irradiance_w_m2 / 1000
-
-
-def saturation_current(
-    temperature_c: Values, reference_a: Values, ideality: Values, band_gap_ev: float = 1.1
-) -> Values:
-    """Amperes. Eq. 6 with the saturation current at 25 °C where the paper prints Isc."""
-    cube = ((np.asarray(temperature_c) + ZERO_CELSIUS_K) / (25 + ZERO_CELSIUS_K)) ** 3
-    return reference_a * cube * arrhenius(temperature_c, band_gap_ev / ideality, 25)
 
 
 def _junction_v(

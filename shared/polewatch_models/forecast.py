@@ -19,6 +19,7 @@ SURFACES = {"dry": (50.0, 0.0), "humid": (75.0, 0.0), "wet": (100.0, 1.0)}  # hu
 
 _YEAR_H = 8760
 _DAYLIGHT_W_M2 = 5
+_WET_ABOVE = 0.3
 _STEPS_A_YEAR = 12
 _LIGHT_BANDS = 6
 
@@ -43,7 +44,7 @@ class Installation:
     leakage: Leakage
     soiled: float  # 0 to 1
     bias_v: float = 1000.0  # magnitude
-    bias_hours: float = 6.0  # every night
+    bias_hours: float = 6.0  # a night, less the wet part of them: the node pauses on wet glass
 
     @property
     def stack_ohm_cm2(self) -> float:
@@ -61,6 +62,14 @@ class Losses:
 
 
 @dataclass(frozen=True)
+class BiasYear:
+    hours: float
+    charge_c: float  # through each module
+    wet_charge_avoided_c: float  # what would pass as well, were the bias kept on while wet
+    decay: float  # its rate of recovery, summed over the year
+
+
+@dataclass(frozen=True)
 class Forecast:
     voltage_v: Floats  # of each module against earth, in the mean over daylight
     stress_v: Floats  # its harmful part
@@ -71,8 +80,8 @@ class Forecast:
     nitride_v: float  # there, under wet glass
     hours_over_threshold: Floats  # a year, at each distance
     losses: dict[str, Losses]  # by case; an earthed string has no night_bias
-    bias_charge_c: float | None  # through each module in a year of nights
-    wet_bias_charge_c: float | None
+    dose_per_year: float  # of the worst module, in the law's own unit
+    bias: BiasYear | None
 
 
 def leakage_of(sheet: Datasheet, encapsulant: str, moisture: float) -> Leakage:
@@ -97,22 +106,23 @@ def forecast(
     )
     stress_v = exposure.stress_v.mean(axis=1)
 
-    # A log without nights has only its dimmest rows to stand for them.
-    night = ~day if (~day).any() else climate.irradiance_w_m2 <= climate.irradiance_w_m2.min()
     growth = law.dose_per_hour(exposure).sum(axis=1) * climate.hours
+    thermal = float(Recovery().rate_per_hour(climate.temperature_c).mean()) * _YEAR_H
+    decays = {"no_bias": 0.0, "thermal_recovery": thermal}
+    bias = _bias_year(climate, conductance_s, site) if site.earthing == "floating" else None
+    if bias:
+        decays["night_bias"] = thermal + bias.decay
     losses = {
         case: _losses(law.loss(_dose_by_year(growth, decay, years), stress_v), climate, site)
-        for case, decay in _decay_a_year(climate, night, site).items()
+        for case, decay in decays.items()
     }
-    bias_c = site.bias_v * conductance_s[night] * site.bias_hours * 365 * 3600
-    biased = "night_bias" in losses
 
     distance_cm = np.linspace(0, 50 * site.sheet.width_m, 21)
     return Forecast(
         voltage_v=to_earth_v.mean(axis=1),
         stress_v=stress_v,
         charge_c=exposure.stress_v @ exposure.conductance_s * climate.hours * 3600,
-        wet_hours=float((climate.wetness[day] > 0.3).sum() * climate.hours),
+        wet_hours=float((climate.wetness[day] > _WET_ABOVE).sum() * climate.hours),
         distance_cm=distance_cm,
         density_a_cm2={
             name: _density(site, distance_cm, stress_v.max(), film_share(*surface, site.soiled))
@@ -121,10 +131,8 @@ def forecast(
         nitride_v=_nitride_v(site, stress_v.max()),
         hours_over_threshold=_rows_over(site, distance_cm, exposure, film[day]) * climate.hours,
         losses=losses,
-        bias_charge_c=float(bias_c.mean()) if biased else None,
-        wet_bias_charge_c=float((bias_c * (climate.wetness[night] > 0.3)).mean())
-        if biased
-        else None,
+        dose_per_year=float(growth.max()),
+        bias=bias,
     )
 
 
@@ -143,15 +151,21 @@ def _effective_humidity(climate: GlassClimate, film: Floats) -> Floats:
     return np.minimum(climate.humidity_pct + np.interp(film, clean, levels) - before, 100)
 
 
-def _decay_a_year(climate: GlassClimate, night: np.ndarray, site: Installation) -> dict[str, float]:
+def _bias_year(climate: GlassClimate, conductance_s: Floats, site: Installation) -> BiasYear:
+    # A record without nights has only its dimmest rows to stand for them.
+    light = climate.irradiance_w_m2
+    night = light <= max(_DAYLIGHT_W_M2, np.percentile(light, 5))
+    night_c, dry = climate.temperature_c[night], climate.wetness[night] <= _WET_ABOVE
+    row_h = site.bias_hours * 365 / night.sum()
+    charge_c = site.bias_v * conductance_s[night] * row_h * 3600
     recovery = Recovery()
-    thermal = float(recovery.rate_per_hour(climate.temperature_c).mean()) * _YEAR_H
-    decay = {"no_bias": 0.0, "thermal_recovery": thermal}
-    if site.earthing == "floating":
-        night_c = climate.temperature_c[night]
-        biased = recovery.rate_per_hour(night_c, site.bias_v) - recovery.rate_per_hour(night_c)
-        decay["night_bias"] = thermal + float(biased.mean()) * site.bias_hours * 365
-    return decay
+    rate = recovery.rate_per_hour(night_c, site.bias_v) - recovery.rate_per_hour(night_c)
+    return BiasYear(
+        float(dry.sum() * row_h),
+        float(charge_c[dry].sum()),
+        float(charge_c[~dry].sum()),
+        float(rate[dry].sum() * row_h),
+    )
 
 
 def _dose_by_year(growth: Floats, decay: float, years: int) -> Floats:

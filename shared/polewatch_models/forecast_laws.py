@@ -4,14 +4,14 @@ Each turns weather into a dose, which adds up and can recover, and a dose into a
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ._arrays import Floats
-from .arrhenius import arrhenius
 from .chamber import MEASURABLE_LOSS, Condition, law_loss
+from .kinetics import hacke_root_rate
 from .leakage import DETECTABLE_C_PER_CM
 
 
@@ -51,18 +51,44 @@ class ChamberLaw:
     values: Mapping[str, float]
     reference: Condition
     hacke_values: Mapping[str, float]  # give the saturating law the weather that it lacks
+    tests: tuple[tuple[Condition, float], ...]  # each with its hours
+    is_bound: bool = False
+
+    @property
+    def tested_dose(self) -> float:
+        """Of the harshest test. Beyond it, the law is an extrapolation."""
+        return max(float(hours * self._pace(condition)) for condition, hours in self.tests)
+
+    def as_bound(self) -> "ChamberLaw":
+        """For a test that showed no loss, whose fit follows noise: the fastest law it allows."""
+        hacke = replace(self, law="hacke")
+        prefactor = MEASURABLE_LOSS / (self._root_rate(self.reference) * hacke.tested_dose) ** 2
+        values = {**self.hacke_values, "prefactor": float(prefactor)}
+        return replace(hacke, values=values, is_bound=True)
 
     def dose_per_hour(self, exposure: Exposure) -> Floats:
-        reference, hacke = self.reference, self.hacke_values
-        wetter = exposure.humidity_pct / reference.humidity_pct
+        return self._pace(
+            Condition(exposure.temperature_c, exposure.humidity_pct, exposure.stress_v)
+        )
+
+    def _pace(self, condition: Condition) -> Floats:
+        reference, stressed = self.reference, np.greater(condition.stress_v, 0)
         if self.law == "hattendorf":
             # Time runs as the delay t0 says; the voltage sets only the final loss.
-            hotter_k = exposure.temperature_c - reference.temperature_c
-            return (exposure.stress_v > 0) * wetter * np.exp(hotter_k / self.values["theta_k"])
-        hotter = arrhenius(exposure.temperature_c, hacke["activation_ev"], reference.temperature_c)
-        higher = (exposure.stress_v / reference.stress_v) ** hacke["voltage_exponent"]
-        faster = np.sqrt(hotter * wetter ** hacke["humidity_exponent"] * higher)
-        return (exposure.stress_v > 0) * faster
+            wetter = condition.humidity_pct / reference.humidity_pct
+            hotter_k = condition.temperature_c - reference.temperature_c
+            return stressed * wetter * np.exp(hotter_k / self.values["theta_k"])
+        return stressed * self._root_rate(condition) / self._root_rate(reference)
+
+    def _root_rate(self, condition: Condition) -> Floats:
+        hacke = self.hacke_values
+        return hacke_root_rate(
+            condition.temperature_c,
+            condition.humidity_pct,
+            (condition.stress_v / 1000) ** hacke["voltage_exponent"],
+            hacke["activation_ev"],
+            hacke["humidity_exponent"],
+        )
 
     def loss(self, dose: Floats, stress_v: Floats) -> Floats:
         condition = self.reference

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from ._arrays import Floats, Values
-from .arrhenius import ZERO_CELSIUS_K, arrhenius, thermal_voltage
-from .cell import Cells
+from .arrhenius import thermal_voltage
+from .cell import Cells, photocurrent, saturation_current
 from .string_solver import String
 
 # Our assumptions for a crystalline cell, since a datasheet gives none of them.
@@ -76,10 +76,9 @@ def _cells(
     ideality2 = 2 + 2 * shunting / (shunting + 0.2)
     saturation2_a = second_at_vmp_a * np.exp(-vmp_v / (ideality2 * rated_vt))
 
-    warmer = (temperature_c + ZERO_CELSIUS_K) / (25 + ZERO_CELSIUS_K)
-    carriers = warmer**3 * arrhenius(temperature_c, _BAND_GAP_EV, 25)  # grows as ni²
+    carriers = saturation_current(temperature_c, 1.0, 1, _BAND_GAP_EV)  # grows as ni²
     return Cells(
-        sheet.isc_a * (1 + _ISC_PER_K * (temperature_c - 25)) * (irradiance_w_m2 / 1000),
+        photocurrent(irradiance_w_m2, temperature_c, sheet.isc_a, _ISC_PER_K * sheet.isc_a),
         saturation1_a * carriers,
         saturation2_a * np.exp(np.log(carriers) / ideality2),
         ideality2,

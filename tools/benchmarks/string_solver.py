@@ -14,7 +14,7 @@ from pvmismatch import pvcell, pvconstants, pvmodule, pvstring
 from polewatch_emulator.world import SITES
 from polewatch_emulator.world.climate import weather_at
 from polewatch_models import diode
-from polewatch_models.cell import Cells
+from polewatch_models.cell import Cells, saturation_current
 from polewatch_models.string_solver import OperatingPoint, String
 
 MODULES, SHAPE = 24, (24, 3, 20)
@@ -46,7 +46,7 @@ def single_diode_errors(count: int) -> dict[str, float]:
 
 
 class UnequalString:
-    """PVMismatch's default cell, with every cell's light and shunt different, and PID at one end."""
+    """PVMismatch's default cell, each with its own light and shunt, and PID at one end."""
 
     def __init__(self, seed: int, shaded: bool = False) -> None:
         random = np.random.default_rng(seed)
@@ -62,8 +62,8 @@ class UnequalString:
         isc_a = pvcell.ISC0_T0 * (1 + pvcell.ALPHA_ISC * (temperature_c - 25)) * suns * self.light
         cells = Cells(
             isc_a * (1 + pvcell.RS * self.shunt_s),  # PVMismatch is given Isc, not the photocurrent
-            diode.saturation_current(temperature_c, pvcell.ISAT1_T0, 1),
-            diode.saturation_current(temperature_c, pvcell.ISAT2_T0, 2),
+            saturation_current(temperature_c, pvcell.ISAT1_T0, 1),
+            saturation_current(temperature_c, pvcell.ISAT2_T0, 2),
             2.0,
             pvcell.RS,
             self.shunt_s,
@@ -92,10 +92,12 @@ class UnequalString:
         return float(string.Pstring[best]), float(100 * (first_v / last_v - 1))
 
 
-def disagreement(string: UnequalString, suns: float, temperature_c: float) -> tuple[float, float]:
+def disagreement(
+    string: UnequalString, suns: float, temperature_c: float, points: int = FINE_POINTS
+) -> tuple[float, float]:
     """Percent of maximum power, and points of ΔVop."""
     ours = string.ours(np.array([suns]), np.array([temperature_c]))
-    power_w, dvop = string.peer(suns, temperature_c, FINE_POINTS)
+    power_w, dvop = string.peer(suns, temperature_c, points)
     our_dvop = 100 * (ours.module_v[0, 0] / ours.module_v[0, -1] - 1)
     return abs(100 * (ours.power_w[0] / power_w - 1)), abs(our_dvop - dvop)
 

@@ -10,7 +10,7 @@ from polewatch.errors import InputError
 from polewatch.readers._ranges import check_column
 from polewatch.readers.table import Column, Table, TableOptions, read_table
 from polewatch.readers.text import shown
-from polewatch_models.chamber import IEC_CONDITION, ChamberResults, Condition
+from polewatch_models.chamber import IEC_CONDITION, IEC_HOURS, ChamberResults, Condition
 
 _MOST_ROWS = 50_000
 _MOST_CONDITIONS = 200
@@ -26,11 +26,17 @@ def _optional(name: str, unit: str, *aliases: str) -> Column:
     return Column(name, unit=unit, aliases=aliases, required=False)
 
 
+_POWERS = ("loss_percent", "change_percent", "power_ratio", "after_w", "pmp_w")
+
+
+def _power_names(*words: str) -> list[str]:
+    pairs = [(word, power) for word in words for power in ("pmax", "pmp", "pmpp", "power", "p")]
+    return [*words, *(f"{a} {b}" for pair in pairs for a, b in (pair, pair[::-1]))]
+
+
 COLUMNS = (
-    Column(
-        "hours",
-        unit="h",
-        aliases=("time", "t", "duration", "stress time", "test time", "elapsed", "exposure"),
+    _optional(
+        "hours", "h", "time", "t", "duration", "stress time", "test time", "elapsed", "exposure"
     ),
     _optional("temperature_c", "degC", "temp", "temperature", "chamber temperature"),
     _optional("humidity_pct", "%", "rh", "humidity", "relative humidity"),
@@ -44,6 +50,8 @@ COLUMNS = (
         *("normalised power", "normalized power", "remaining power"),
     ),
     _optional("pmp_w", "W", "pmax", "power", "pmpp", "p"),
+    _optional("before_w", "W", *_power_names("before", "initial", "pre")),
+    _optional("after_w", "W", *_power_names("after", "final", "post")),
     _optional("rsh_ohm", "ohm", "shunt resistance", "shunt"),
     Column("module", kind="text", aliases=("sample", "serial", "id", "module id"), required=False),
 )
@@ -58,25 +66,28 @@ class ChamberFile:
 
 
 def read_chamber(
-    path: Path, options: TableOptions, given: tuple[float | None, ...] = (None, None, None)
+    path: Path,
+    options: TableOptions,
+    given: tuple[float | None, ...] = (None, None, None),
+    given_hours: float | None = None,
 ) -> ChamberFile:
     """`given` is the temperature, humidity and voltage for columns that the file lacks."""
     table = read_table(path, COLUMNS, options)
     if len(table) > _MOST_ROWS:
         raise InputError(f"{path} has more than {_MOST_ROWS} rows. Thin it out.")
-    powers = ("loss_percent", "change_percent", "power_ratio", "pmp_w")
-    power = next((name for name in powers if name in table), None)
-    if power is None:
+    power = next((name for name in _POWERS if name in table), None)
+    if power is None or (power == "after_w" and "before_w" not in table):
         raise InputError(
-            f"{path} has no column named {', '.join(powers[:-1])} or pmp_w. "
-            "Name one, as in --column loss_percent=HEADER."
+            f"{path} has no column named loss_percent, change_percent, power_ratio or pmp_w, nor "
+            "both before_w and after_w. Name one, as in --column loss_percent=HEADER."
         )
-    table = table.complete("hours", power)
-    check_column(table, "hours", 0, 100_000, "h")
+    needed = ("hours", power, "before_w" if power == "after_w" else power)
+    table = table.complete(*dict.fromkeys(name for name in needed if name in table))
+    hours = _hours(table, power, given_hours)
     levels = np.column_stack([_level(table, index, given[index]) for index in range(3)])
     loss = _loss(table, power, levels)
 
-    stressed = (table["hours"] > 0) & (levels[:, 2] != 0)
+    stressed = (hours > 0) & (levels[:, 2] != 0)
     if (blank := stressed & np.isnan(levels).any(axis=1)).any():
         raise InputError(
             f"{table.where(int(blank.argmax()))}: temperature, humidity or voltage is missing. "
@@ -84,34 +95,55 @@ def read_chamber(
         )
     if not stressed.any():
         raise InputError(f"{path} has no reading after hour 0 with a voltage applied. Add one.")
-    if (controls := (table["hours"] > 0) & ~stressed).any():
+    if (controls := (hours > 0) & ~stressed).any():
         table.notes.append(f"{path}: {controls.sum()} readings at 0 V are controls, not fitted.")
     polarity, rows = _worse_polarity(table, levels[:, 2], loss, stressed)
 
     condition = Condition(levels[rows, 0], levels[rows, 1], np.abs(levels[rows, 2]))
-    results = ChamberResults(table["hours"][rows], condition, loss[rows])
+    results = ChamberResults(hours[rows], condition, loss[rows])
     if len(np.unique(levels[rows], axis=0)) > _MOST_CONDITIONS:
         raise InputError(f"{path} has over {_MOST_CONDITIONS} test conditions. Use the set values.")
     shunt_ohm = None
-    if "rsh_ohm" in table:
+    if "rsh_ohm" in table and "hours" in table:
         check_column(table, "rsh_ohm", 1e-6, 1e12, "ohm")
         shunt_ohm = np.column_stack([table["rsh_ohm"], _initial(table, "rsh_ohm", levels)])[rows]
     return ChamberFile(results, polarity, shunt_ohm, table.notes)
 
 
+def _hours(table: Table, power: str, given: float | None) -> NDArray[np.float64]:
+    if "hours" in table:
+        if given is not None:
+            raise InputError(f"{table.name} has an hours column. Leave out --hours.")
+        check_column(table, "hours", 0, 100_000, "h")
+        return table["hours"]
+    if power == "after_w" and given is None:
+        given = IEC_HOURS
+        table.notes.append(
+            f"{table.name} has no hours column, so {given:g} h is assumed. "
+            "For another value, give --hours."
+        )
+    if given is None or power == "pmp_w":
+        flag = "" if power == "pmp_w" else ", or give --hours if all rows have the same"
+        raise InputError(
+            f"{table.name} has no column of hours under stress. "
+            f"Name it with --column hours=HEADER{flag}."
+        )
+    return np.full(len(table), given)
+
+
 def _level(table: Table, index: int, given: float | None) -> NDArray[np.float64]:
-    name, flag, unit, limits = _CONDITIONS[index]
+    name, flag, unit, (low, high) = _CONDITIONS[index]
     if name not in table:
         if given is None:
             given = IEC_CONDITION[index]
             table.notes.append(
                 f"{table.name} has no {name} column, so {given:g} {unit} is assumed. "
-                f"For another value, give {flag}."
+                f"For another value, give {flag}{' (100 under foil)' * (flag == '--humidity')}."
             )
         return np.full(len(table), given)
     if given is not None:
         raise InputError(f"{table.name} has a {name} column. Leave out {flag}.")
-    check_column(table, name, *limits, unit)
+    check_column(table, name, low, high, unit)
     values = table[name].copy()
     ordered = np.sort(values[np.isfinite(values)])
     for group in np.split(ordered, np.flatnonzero(np.diff(ordered) > _SAME_LEVEL[index] / 2) + 1):
@@ -131,6 +163,9 @@ def _loss(table: Table, power: str, levels: NDArray[np.float64]) -> NDArray[np.f
                 "compare with. Add that row, or give the loss in a loss_percent column."
             )
         loss = 1 - values / np.where(initial_w > 0, initial_w, np.nan)
+    elif power == "after_w":
+        check_column(table, "before_w", 1e-3, 1e6, "W")
+        loss = 1 - values / table["before_w"]
     elif power == "power_ratio":
         loss = 1 - values / (100 if values.max() > 2 else 1)
     else:

@@ -7,12 +7,12 @@ from typing import Any
 
 from polewatch.errors import InputError
 from polewatch.readers.text import decode, read_bytes
-from polewatch_models.chamber import Condition
+from polewatch_models.chamber import MEASURABLE_LOSS, Condition
 from polewatch_models.forecast_laws import ChamberLaw
 
 FIT_VERSION = 1
 _POSITIVE = (1e-12, 1e12)
-_LIMITS = {
+_LIMITS: dict[str, dict[str, tuple[float, float]]] = {
     "hacke": {
         "prefactor": (0, math.inf),
         "activation_ev": (0, 3),
@@ -23,7 +23,8 @@ _LIMITS = {
     | dict.fromkeys(("phi_v", "t0_h", "tau1_h", "tau2_h"), _POSITIVE),
     "saturating": {"final_loss": (0, 1), "tau_h": _POSITIVE},
 }
-_REFERENCE_LIMITS = {"temperature_c": (-40, 150), "humidity_pct": (1, 100), "stress_v": (1e-3, 1e4)}
+_HOURS_LIMITS = {"hours": _POSITIVE}
+_CONDITION_LIMITS = {"temperature_c": (-40, 150), "humidity_pct": (1, 100), "stress_v": (1e-3, 1e4)}
 
 
 def read_saved_fit(path: Path) -> dict[str, Any] | None:
@@ -47,26 +48,43 @@ def law_from_fit(
 ) -> tuple[ChamberLaw, dict[str, float]]:
     """The law (the best one, unless named), and those of its values that the data did not fix."""
     try:
-        law = law or saved["best_model"]
-        # Saturating fits come coolest first, and the coolest is nearest to the field.
-        hacke, fit = (
-            next(fit for fit in saved["fits"] if fit["model"] == name) for name in ("hacke", law)
-        )
-        reference = Condition(**_checked(fit["reference"], _REFERENCE_LIMITS))
+        no_loss = saved["largest_loss_percent"] < 100 * MEASURABLE_LOSS
+        law = "hacke" if no_loss else law or saved["best_model"]
+        hacke, fit = _fit_of(saved, "hacke"), _fit_of(saved, law)
+        reference = Condition(**_checked(fit["reference"], _CONDITION_LIMITS))
         values, hacke_values = (
             _checked({name: p["value"] for name, p in each["parameters"].items()}, _LIMITS[name])
             for name, each in ((law, fit), ("hacke", hacke))
         )
+        tests = tuple(
+            (Condition(**_checked(test, _CONDITION_LIMITS)), _checked(test, _HOURS_LIMITS)["hours"])
+            for test in saved["tests"]
+        )
+        if not tests:
+            raise ValueError
         used = {name: fit["parameters"][name] for name in values}
-        if law == "hacke":
+        if law == "hacke" and not no_loss:
             used["loss_at_96h"] = fit["parameters"]["loss_at_96h"]
         if law != "hattendorf":
             used |= {name: hacke["parameters"][name] for name in hacke_values}
             del used["prefactor"]  # it follows from the others
         unfixed = {name: float(p["value"]) for name, p in used.items() if not p["fixed"]}
-    except (KeyError, TypeError, ValueError, AttributeError, StopIteration):
+    except (KeyError, TypeError, ValueError, AttributeError):
         raise _not_a_fit(path) from None
-    return ChamberLaw(law, values, reference, hacke_values), unfixed
+    fitted = ChamberLaw(law, values, reference, hacke_values, tests)
+    return fitted.as_bound() if no_loss else fitted, unfixed
+
+
+def _fit_of(saved: dict[str, Any], law: str) -> dict[str, Any]:
+    """The saturating law has one for each condition: the coolest of the best known is taken."""
+    fits = [fit for fit in saved["fits"] if fit["model"] == law]
+    hacke_reference = saved["fits"][0]["reference"] if fits else None
+
+    def rank(fit: dict[str, Any]) -> tuple[bool, bool]:
+        known = all(p["fixed"] for p in fit["parameters"].values())
+        return known, not known and fit["reference"] == hacke_reference
+
+    return max(fits, key=rank)
 
 
 def _checked(values: dict[str, Any], limits: dict[str, Any]) -> dict[str, float]:

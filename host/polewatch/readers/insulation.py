@@ -1,5 +1,6 @@
 """An insulation tester's readings: a column each for dry and damp, or one reading a row."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from polewatch_models.insulation import InsulationCurve
 
 _MOST_ROWS = 100_000
 _MOST_CURVES = 2000
+# Beyond its range a tester shows ">" and its limit, or only "OL".
+_OVER_RANGE = re.compile(r'(?im)(?:^|(?<=[,;\t"|])) *(?:[>≥] *(?=\d)|O\.?L\.? *(?=[,;\t"|]|$))')
 _WORDS = {"dry": ("dry",), "damp": ("damp", "wet", "humid", "moist")}
 _RESISTANCES = {
     name: tuple(
@@ -44,17 +47,37 @@ def read_insulation(
     path: Path, options: TableOptions, test_voltage_v: float | None
 ) -> tuple[list[InsulationCurve], list[str]]:
     """The curves in file order, and notes for the user."""
-    table = read_table(path, _columns("Gohm"), options)
+    over_range = 0
+
+    def within_range(text: str) -> str:
+        nonlocal over_range
+        text, over_range = _OVER_RANGE.subn("", text)
+        return text
+
+    # Read twice: a column that comes out differently states no unit of its own.
+    table, in_other_unit = (
+        read_table(path, _columns(unit), options, extract=within_range) for unit in ("Gohm", "Mohm")
+    )
+    if over_range:
+        table.notes.append(
+            f"{path}: {over_range} readings are over the tester's range. Those with > count as "
+            "that limit, and those with OL are left out."
+        )
     if len(table) > _MOST_ROWS:
         raise InputError(f"{path} has more than {_MOST_ROWS} rows. Split it.")
     names = [name for name in _RESISTANCES if name in table]
     if not names:
         raise InputError(
-            f"{path} has no column named dry, damp or resistance. Name one with --column dry=HEADER."
+            f"{path} has no column named dry, damp or resistance. "
+            "Name one with --column dry=HEADER."
         )
-    table = _with_voltage(table, test_voltage_v)
-    in_other_unit = read_table(path, _columns("Mohm"), options)
     for name in names:
+        if (shorted := table[name] == 0).any():
+            raise InputError(
+                f"{table.where(int(shorted.argmax()))}: {shown(table.headers[name])} is 0. If the "
+                "tester showed that, the insulation has failed: isolate the module. If not, "
+                "empty the cell."
+            )
         check_column(table, name, 1, 1e16, "ohm")
         if np.nanmax(in_other_unit[name]) < np.nanmax(table[name]) / 2:
             table.notes.append(
@@ -62,8 +85,10 @@ def read_insulation(
                 f"For another, give --column {name}=HEADER:Mohm."
             )
 
-    voltage_v = np.full(len(table), test_voltage_v or 0.0)
-    voltage_v = table["voltage_v"] if "voltage_v" in table else voltage_v
+    table = _with_voltage(table, test_voltage_v)
+    voltage_v = (
+        np.full(len(table), test_voltage_v) if test_voltage_v else np.abs(table["voltage_v"])
+    )
     readings: dict[tuple[str, str], list[tuple[float, float]]] = {}
     for row in range(len(table)):
         point = table["point"][row] if "point" in table else ""
@@ -88,8 +113,8 @@ def _with_voltage(table: Table, test_voltage_v: float | None) -> Table:
         return table
     if test_voltage_v is not None:
         raise InputError(f"{table.name} has a voltage column. Leave out --test-voltage.")
-    np.abs(table["voltage_v"], out=table["voltage_v"])
-    check_column(table, "voltage_v", 10, 20_000, "V")
+    check_column(table.select(table["voltage_v"] >= 0), "voltage_v", 10, 20_000, "V")
+    check_column(table.select(table["voltage_v"] < 0), "voltage_v", -20_000, -10, "V")
     return table.complete("voltage_v")
 
 

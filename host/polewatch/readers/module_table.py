@@ -53,7 +53,8 @@ def cec_module(name: str) -> tuple[str, dict[str, float]]:
     values = {ours: float(row[theirs]) for ours, theirs in headers.items()}
     if cells := _cells_in_series(row["N_s"], values["voc"]):
         values["cells"] = cells
-    return found[0], {key: value for key, value in values.items() if math.isfinite(value)}
+    known = {key: value for key, value in values.items() if math.isfinite(value)}
+    return " ".join(found[0].replace("_", " ").split()), known
 
 
 def _cells_in_series(cells: float, voc_v: float) -> int | None:
@@ -82,7 +83,8 @@ def datasheet(name: str | None, flags: Mapping[str, float | None]) -> tuple[str,
                 f"--{part} {values[part]:g} must be below --{whole} {values[whole]:g}, and above "
                 f"{lowest:.0%} of it. Check the datasheet."
             )
-    cells = _cells_in_series(known.get("cells", round(values["voc"] / 0.64)), values["voc"])
+    likely_cells = round(values["voc"] / _TYPICAL.voc_v * _TYPICAL.cells)
+    cells = _cells_in_series(known.get("cells", likely_cells), values["voc"])
     if cells is None:
         raise InputError(
             f"--cells {known['cells']:g} does not fit an open-circuit voltage of "
@@ -98,8 +100,7 @@ def datasheet(name: str | None, flags: Mapping[str, float | None]) -> tuple[str,
     values["cells"] = cells
 
     width_m, length_m = sorted((values["width"], values["length"]))
-    electrical = (values[key] for key in ("isc", "voc", "imp", "vmp"))
-    isc_a, voc_v, imp_a, vmp_v = electrical
+    isc_a, voc_v, imp_a, vmp_v = (values[key] for key in ("isc", "voc", "imp", "vmp"))
     sheet = Datasheet(isc_a, voc_v, imp_a, vmp_v, cells, width_m, length_m)
     guessed = [
         f"{flag} {values[flag]:.3g} {unit}".rstrip()

@@ -1,4 +1,4 @@
-"""TMY2, TMY3 and EPW files, read by pvlib and put into one shape."""
+"""TMY2, TMY3, EPW, NSRDB and PVGIS files, read by pvlib and put into one shape."""
 
 import io
 import re
@@ -6,16 +6,20 @@ import tempfile
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from pvlib import iotools
 
 from polewatch.errors import InputError
 
-_TMY2_HEADER = re.compile(r" ?\d{5} .{22} .. +-?\d+ [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+ *")
+_STARTS = {
+    "EPW": r"(?i)LOCATION,",
+    "TMY2": r" ?\d{5} .{22} .. +-?\d+ [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+ *\n",
+    "TMY3": r".*\nDate \(MM/DD/YYYY\),",
+    "NSRDB": r"Source,Location ID,",
+    "PVGIS": r"Latitude \(decimal degrees\):(?:.*\n){3,5}month,year",
+}
 _MOST_LINES = 500_000
 # The formats mark a missing value with a number outside these.
 _VALID = {
@@ -36,63 +40,75 @@ class TypicalYear:
     place: str
     latitude_deg: float
     longitude_deg: float
-    columns: dict[str, NDArray[Any]]  # named as a weather table's; "time" is the hour's middle
+    columns: dict[str, NDArray[Any]]  # named as a weather table's; "time" is the row's middle
+
+
+class _Parsed(NamedTuple):
+    data: Any  # a DataFrame under pvlib's names
+    site: dict[str, Any]
+    place: str
+    middle: float  # from a row's stamp to the time that its light belongs to, in rows
 
 
 def typical_year_format(text: str) -> str | None:
-    first, _, rest = text[:2000].partition("\n")
-    if first.upper().startswith("LOCATION,"):
-        return "EPW"
-    if rest.startswith("Date (MM/DD/YYYY),"):
-        return "TMY3"
-    return "TMY2" if _TMY2_HEADER.fullmatch(first) else None
+    return next((kind for kind, start in _STARTS.items() if re.match(start, text[:4000])), None)
 
 
 def read_typical_year(text: str, kind: str, path: Path) -> TypicalYear:
     if text.count("\n") > _MOST_LINES:
         raise InputError(f"{path} has more than {_MOST_LINES} lines. Give fewer years.")
+    from pvlib import iotools  # takes a second, which a plain table need not wait for
+
+    parse = {"EPW": _epw, "TMY2": _tmy2, "TMY3": _tmy3, "NSRDB": _nsrdb, "PVGIS": _pvgis}[kind]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            data, site, place = {"EPW": _epw, "TMY2": _tmy2, "TMY3": _tmy3}[kind](text)
-        columns = {name: data[name].to_numpy(float) for name in _VALID}
+            # A spreadsheet ends the file with rows of bare commas.
+            data, site, place, middle = parse(iotools, text.rstrip(", \n") + "\n")
+        columns = {name: data[name].to_numpy(float, copy=True) for name in _VALID if name in data}
         time_s = data.index.as_unit("s").asi8
         latitude_deg, longitude_deg = float(site["latitude"]), float(site["longitude"])
+        if data.empty:
+            raise ValueError("it has no rows")
         if not (abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180):
             raise ValueError("its latitude or longitude is impossible")
     except (ValueError, LookupError, TypeError, AttributeError, NameError) as error:
         reason = str(error).split("\n")[0][:100]
         raise InputError(
-            f"{path} starts as a {kind} file but is damaged or cut short ({reason}). "
+            f"{path} starts in the {kind} format but is damaged or cut short ({reason}). "
             "Use the file as it was downloaded."
         ) from None
-    for name, (low, high) in _VALID.items():
-        columns[name] = np.where(
-            (columns[name] >= low) & (columns[name] <= high), columns[name], np.nan
-        )
+    for name, values in columns.items():
+        values[(values < _VALID[name][0]) | (values > _VALID[name][1])] = np.nan
     columns = {name: values for name, values in columns.items() if np.isfinite(values).any()}
-    middle_s = time_s + (-1800 if kind == "TMY3" else 1800)
-    return TypicalYear(
-        place.strip('" ').title(), latitude_deg, longitude_deg, columns | {"time": middle_s}
-    )
+    steps_s = np.diff(np.unique(time_s))
+    columns["time"] = time_s + round(middle * np.median(steps_s) if len(steps_s) else 0)
+    place = " ".join(str(place).strip('"').split()).title()
+    if place in ("", "-", "Unknown"):
+        place = f"{latitude_deg:.2f}°, {longitude_deg:.2f}°"
+    return TypicalYear(place, latitude_deg, longitude_deg, columns)
 
 
-def _epw(text: str) -> tuple[pd.DataFrame, dict[str, Any], str]:
+def _epw(iotools: Any, text: str) -> _Parsed:
     data, site = iotools.read_epw(io.StringIO(text))
     rain = data["liquid_precipitation_depth"]
     # Many files have a column of zeros where nothing was measured.
     measured = rain.between(0, 900, inclusive="neither").any()
     data = data.assign(cloud_pct=10 * data["opaque_sky_cover"], rain=rain if measured else np.nan)
-    return data, site, site["city"]
+    return _Parsed(data, site, site["city"], 0.5)
 
 
-def _tmy3(text: str) -> tuple[pd.DataFrame, dict[str, Any], str]:
+def _tmy3(iotools: Any, text: str) -> _Parsed:
+    """Other makers write this format with fewer columns."""
     data, site = iotools.read_tmy3(io.StringIO(text))
-    data = data.assign(cloud_pct=10 * data["OpqCld (tenths)"], rain=data["Lprecip depth (mm)"])
-    return data, site, site["Name"]
+    data = data.assign(
+        cloud_pct=10 * data.get("OpqCld (tenths)", np.nan),
+        rain=data.get("Lprecip depth (mm)", np.nan),
+    )
+    return _Parsed(data, site, site["Name"], -0.5)
 
 
-def _tmy2(text: str) -> tuple[pd.DataFrame, dict[str, Any], str]:
+def _tmy2(iotools: Any, text: str) -> _Parsed:
     header, *lines = text.rstrip().split("\n")
     header = header.removeprefix(" ")
     with tempfile.TemporaryDirectory() as folder:
@@ -109,4 +125,14 @@ def _tmy2(text: str) -> tuple[pd.DataFrame, dict[str, Any], str]:
         # The third and fourth of ten digits are rain and drizzle, each 9 for none.
         rain=data["PresentWeather"] // 10**6 % 100 != 99,
     )
-    return data, site, header[6:28]
+    return _Parsed(data, site, header[6:28], 0.5)
+
+
+def _nsrdb(iotools: Any, text: str) -> _Parsed:
+    data, site = iotools.read_nsrdb_psm4(io.StringIO(text))
+    return _Parsed(data, site, site.get("City", ""), 0)
+
+
+def _pvgis(iotools: Any, text: str) -> _Parsed:
+    data, about = iotools.read_pvgis_tmy(io.BytesIO(text.encode()), "csv")
+    return _Parsed(data, about["inputs"], "", about["inputs"].get("irradiance time offset", 0))

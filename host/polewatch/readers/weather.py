@@ -12,6 +12,7 @@ from polewatch.errors import InputError
 from polewatch.readers._ranges import check_column
 from polewatch.readers.table import Column, TableOptions, read_table
 from polewatch.readers.text import decode, read_bytes
+from polewatch.readers.typical_year import TypicalYear, read_typical_year, typical_year_format
 from polewatch_models import surface
 from polewatch_models.forecast import GlassClimate
 
@@ -67,35 +68,42 @@ COLUMNS = (
 class WeatherFile:
     climate: GlassClimate
     place: str
-    days: float  # that the file covers
     assumed: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
 def read_weather(path: Path, options: TableOptions, tilt_deg: float | None = None) -> WeatherFile:
     assumed: dict[str, str] = {}
+    notes: list[str] = []
     if not path.exists() and str(path).lower() in _SHIPPED:
         path = Path(str(files("pvlib") / "data" / _SHIPPED[str(path).lower()]))
+    elif not path.exists() and not path.suffix:
+        raise InputError(f"{path}: there is no such file. Name one, or {' or '.join(_SHIPPED)}.")
     if year := _typical_year(path, options):
-        columns, place, notes = year.columns, year.place, []
-        if not {"ghi", "dni", "dhi", "temp_air"} <= set(columns):
-            raise InputError(f"{path} lacks irradiance or air temperature. Use another file.")
+        columns, place = year.columns, year.place
+        humidities = {"relative_humidity", "temp_dew"} & set(columns)
+        if not ({"ghi", "temp_air"} <= set(columns) and humidities):
+            raise InputError(f"{path} lacks light, air temperature or humidity. Use another file.")
         if tilt_deg is None:
             tilt_deg = float(np.clip(abs(year.latitude_deg), 10, 40))
             assumed["tilt"] = f"{tilt_deg:.0f}°, facing the equator (--tilt)"
         columns["poa"] = _on_plane(columns, year.latitude_deg, year.longitude_deg, tilt_deg)
     else:
         if tilt_deg is not None:
-            raise InputError("--tilt needs a TMY or EPW file. In a table, give a poa column.")
+            raise InputError(
+                "--tilt needs a file that states its site, such as a TMY or EPW. "
+                "In a table, give a poa column."
+            )
         columns, notes = _table(path, options)
         place = path.name
         if "poa" not in columns:
             columns["poa"] = columns["ghi"]
             assumed["tilt"] = "flat: the modules get the table's irradiance (add a poa column)"
     if "relative_humidity" in columns:
-        columns["temp_dew"] = surface.dew_point(
+        dew_c = surface.dew_point(
             columns["temp_air"], np.minimum(columns["relative_humidity"], 100)
         )
+        columns["temp_dew"] = np.where(np.isnan(dew_c), columns.get("temp_dew", np.nan), dew_c)
     if "temp_dew" not in columns:
         raise InputError(
             f"{path} has no humidity or dew point, and PID depends on it. Name the column with "
@@ -117,12 +125,10 @@ def read_weather(path: Path, options: TableOptions, tilt_deg: float | None = Non
         kept = np.sort(np.random.default_rng(0).choice(whole.sum(), _MOST_ROWS, replace=False))
         columns = {name: values[kept] for name, values in columns.items()}
     climate = _at_glass(columns, year_hours / len(columns["time"]), assumed)
-    return WeatherFile(climate, place, days, assumed, notes)
+    return WeatherFile(climate, place, assumed, notes)
 
 
-def _typical_year(path: Path, options: TableOptions) -> Any:
-    from polewatch.readers.typical_year import read_typical_year, typical_year_format
-
+def _typical_year(path: Path, options: TableOptions) -> TypicalYear | None:
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"PAR1")):
         return None
@@ -156,6 +162,11 @@ def _on_plane(
 
     times = pd.to_datetime(columns["time"], unit="s", utc=True)
     sun = solarposition.get_solarposition(times, latitude_deg, longitude_deg)
+    if not {"dni", "dhi"} <= set(columns):
+        split = irradiance.erbs(
+            columns["ghi"], sun["zenith"].to_numpy(), times.dayofyear.to_numpy()
+        )
+        columns = columns | {name: np.asarray(split[name]) for name in ("dni", "dhi")}
     light = irradiance.get_total_irradiance(
         tilt_deg,
         180 if latitude_deg >= 0 else 0,
@@ -201,7 +212,8 @@ def _at_glass(columns: Columns, hours: float, assumed: dict[str, str]) -> GlassC
     # Without a record of cloud, saturated air has to be enough.
     overcast = cloud if "cloud_pct" in columns else 1.0
     likely = surface.rain_likely(air_c, dew_c, overcast)
-    raining = filled("rain", likely, "whenever the air is over 90 % humid under a closed sky") > 0
+    rule = "whenever the air is over 90 % humid" + " under a closed sky" * ("cloud_pct" in columns)
+    raining = filled("rain", likely, rule) > 0
     wind_m_s = filled("wind_speed", 2, "2 m/s")
     modelled_c = surface.module_temperature(
         light, air_c, wind_m_s, surface.sky_infrared(air_c, dew_c, cloud)

@@ -32,9 +32,6 @@ def condition_text(condition: Condition) -> str:
 
 def chamber_result(file: ChamberFile, fit: ChamberFit) -> dict[str, Any]:
     results, laws = file.results, (fit.hacke, fit.hattendorf, *fit.saturating)
-    best = [law for law in laws if law.law == fit.best]
-    # The saturating law knows only the conditions that were tested.
-    at_iec = [law for law in best if law.law != "saturating" or law.reference == IEC_CONDITION]
     unfixed = {
         name: list(dict.fromkeys(p for law in laws if law.law == name for p in _unfixed(law)))
         for name in LAW_NAMES
@@ -42,12 +39,16 @@ def chamber_result(file: ChamberFile, fit: ChamberFit) -> dict[str, Any]:
     result = {
         "fit_version": FIT_VERSION,
         "readings": len(results.hours),
-        "conditions": len(fit.saturating),
+        "tests": [
+            condition._asdict() | {"hours": part.hours.max()}
+            for condition, part in results.by_condition()
+        ],
         "polarity": {-1: "negative", 0: None, 1: "positive"}[file.polarity],
         "largest_loss_percent": 100 * results.loss.max(),
         "best_model": fit.best,
         "good_fit": fit.rms[fit.best] < max(_POOR_FIT * results.loss.max(), MEASURABLE_LOSS),
-        "iec_loss_percent": 100 * at_iec[0].loss(IEC_HOURS, IEC_CONDITION) if at_iec else None,
+        "iec_voltage_v": fit.hacke.reference.stress_v,
+        "iec_loss_percent": _iec_loss_percent(results, fit),
         "rms_percent": {name: 100 * rms for name, rms in fit.rms.items()},
         "unfixed": unfixed,
         "fits": [
@@ -66,11 +67,24 @@ def chamber_result(file: ChamberFile, fit: ChamberFit) -> dict[str, Any]:
     return result | {"summary": _sentence(result)}
 
 
+def _iec_loss_percent(results: ChamberResults, fit: ChamberFit) -> float | None:
+    """After the standard's test at the tested voltage; None where that would rest on guesses."""
+    standard = IEC_CONDITION._replace(stress_v=fit.hacke.reference.stress_v)
+    if fit.best == "saturating":  # it knows only the conditions that were tested
+        law = next((law for law in fit.saturating if law.reference == standard), None)
+    else:
+        pairs = zip(results.condition, standard, strict=True)
+        reached = all(np.ptp(levels) > 0 or levels[0] == level for levels, level in pairs)
+        law = getattr(fit, fit.best) if reached else None
+    return float(100 * law.loss(IEC_HOURS, standard)) if law else None
+
+
 def _unfixed(law: LawFit) -> list[str]:
     return [name for name, parameter in law.parameters.items() if not parameter.fixed]
 
 
 def _shunt_fit(file: ChamberFile, reference: Condition) -> dict[str, float] | None:
+    """Both of Khammassi's laws, and what they leave after 96 h at the reference condition."""
     if file.shunt_ohm is None or not (rows := np.isfinite(file.shunt_ohm).all(axis=1)).any():
         return None
     (now_ohm, initial_ohm), hours = file.shunt_ohm[rows].T, file.results.hours[rows]
@@ -83,7 +97,28 @@ def _shunt_fit(file: ChamberFile, reference: Condition) -> dict[str, float] | No
     coefficient = shunting.fit_added_conductance(
         hours, stress_v, temperature_c, humidity_pct, 1 / now_ohm - 1 / initial_ohm
     )
-    return {"tau_h": tau_h, "conductance_coefficient": coefficient}
+    start_ohm = float(np.median(initial_ohm))
+    added_s = shunting.added_conductance(
+        IEC_HOURS, reference.stress_v, reference.temperature_c, reference.humidity_pct, coefficient
+    )
+    factors = shunting.cell_position_factors(10, 6)
+    by_cell_ohm = shunting.shunt_at_position(start_ohm, added_s, factors / factors.mean())
+    return {
+        "initial_ohm": start_ohm,
+        "tau_h": tau_h,
+        "decayed_at_96h_ohm": shunting.decayed_shunt(IEC_HOURS, start_ohm, tau_h),
+        "conductance_coefficient": coefficient,
+        "with_conductance_at_96h_ohm": shunting.shunt_at_position(start_ohm, added_s, 1),
+        "corner_cell_percent": 100 * by_cell_ohm.min() / start_ohm,
+        "centre_cell_percent": 100 * by_cell_ohm.max() / start_ohm,
+    }
+
+
+def _too_thin(result: dict[str, Any]) -> bool:
+    """To tell the laws apart."""
+    return result["readings"] < 4 or not any(
+        p["fixed"] for fit in result["fits"] for p in fit["parameters"].values()
+    )
 
 
 def _sentence(result: dict[str, Any]) -> str:
@@ -96,9 +131,7 @@ def _sentence(result: dict[str, Any]) -> str:
         )
     best = result["best_model"]
     rms = f"{result['rms_percent'][best]:.2f} points rms"
-    if result["readings"] < 4 or all(
-        not p["fixed"] for fit in result["fits"] for p in fit["parameters"].values()
-    ):
+    if _too_thin(result):
         text = (
             f"The readings are too few or too scattered to choose a law; {LAW_NAMES[best]} is used"
         )
@@ -109,19 +142,23 @@ def _sentence(result: dict[str, Any]) -> str:
     if result["iec_loss_percent"] is not None:
         text += (
             f", and gives {result['iec_loss_percent']:.1f} % loss after {IEC_HOURS:g} h at "
-            + condition_text(IEC_CONDITION)
+            + condition_text(IEC_CONDITION._replace(stress_v=result["iec_voltage_v"]))
         )
-    if unfixed := result["unfixed"][best]:
+    # The prefactor follows from the others.
+    if unfixed := [name for name in result["unfixed"][best] if name != "prefactor"]:
         return f"{text}. The data cannot fix its {', '.join(unfixed)}."
     return f"{text}. The data fix all its parameters."
 
 
 def print_chamber(result: dict[str, Any]) -> None:
-    say(result["summary"] + "\n")
+    say(result["summary"])
+    if result["largest_loss_percent"] < 100 * MEASURABLE_LOSS:
+        return
     rows = []
     for fit in result["fits"]:
         law = fit["model"]
-        if fit["reference"] != result["fits"][0]["reference"] and result["best_model"] != law:
+        elsewhere = fit["reference"] != result["fits"][0]["reference"]
+        if law != result["best_model"] and (elsewhere or _too_thin(result)):
             continue
         titles = [
             f"{LAW_NAMES[law]}, rms {result['rms_percent'][law]:.2f}",
@@ -134,18 +171,33 @@ def print_chamber(result: dict[str, Any]) -> None:
                     titles.pop(0) if titles else "",
                     name,
                     f"{p['value']:.3g}" if p["fixed"] else f"({p['value']:.3g})",
-                    known or f"not fixed: needs {p['needs']}",
+                    known or f"needs {p['needs']}",
                 )
             )
+    say()
     print_table(rows, ("Law", "Parameter", "Value", "95 % interval"))
-    if any(result["unfixed"].values()):
-        say("\nA value in brackets rests on an assumption. Losses in the table are fractions.")
-    if shunt := result["shunt"]:
-        decay = f"decays with τ = {shunt['tau_h']:.3g} h" if shunt["tau_h"] < np.inf else "holds"
-        say(
-            f"The shunt resistance {decay} at the Hacke law's condition; its added conductance "
-            f"has the coefficient {shunt['conductance_coefficient']:.3g} S/(V·%·h)²."
+    say("\nA value in brackets is not fixed by the data. Losses in the table are fractions.")
+    say("IEC 62804-1 sets no pass mark.")
+    if result["shunt"]:
+        _print_shunt(result["shunt"], Condition(**result["fits"][0]["reference"]))
+
+
+def _print_shunt(shunt: dict[str, float], condition: Condition) -> None:
+    say(
+        f"\nShunt resistance, from {shunt['initial_ohm']:.4g} Ω, "
+        f"after {IEC_HOURS:g} h at {condition_text(condition)}:"
+    )
+    rows = [
+        (
+            f"  added conductance, {shunt['conductance_coefficient']:.3g} S/(V·%·h)²",
+            f"{shunt['with_conductance_at_96h_ohm']:.4g} Ω; a corner cell keeps "
+            f"{shunt['corner_cell_percent']:.0f} %, a centre cell "
+            f"{shunt['centre_cell_percent']:.0f} %",
         )
+    ]
+    if np.isfinite(shunt["tau_h"]):
+        rows += [(f"  decay, τ = {shunt['tau_h']:.3g} h", f"{shunt['decayed_at_96h_ohm']:.4g} Ω")]
+    print_table(rows)
 
 
 def plot_chamber(results: ChamberResults, fit: ChamberFit, path: Path) -> None:

@@ -7,21 +7,39 @@ import numpy as np
 
 from polewatch.cli.output import print_table, say
 from polewatch_models.forecast import CASES, Forecast, Installation
+from polewatch_models.forecast_laws import ChamberLaw, ChargeLaw
 from polewatch_models.leakage import DETECTABLE_C_PER_CM
 from polewatch_models.stack import PID_THRESHOLD_A_CM2
 
-CASE_NAMES = dict(zip(CASES, ("No bias", "No bias, healed by heat", "Night bias"), strict=True))
+_NAMES = ("No bias, no healing", "No bias, healed by heat", "Night bias")
+CASE_NAMES = dict(zip(CASES, _NAMES, strict=True))
+_VERDICTS = {"at_risk": "At risk", "possible": "PID is possible", "low_risk": "Low risk"}
 _AT_RISK_PERCENT = 1.0
 
 
-def forecast_result(outcome: Forecast, site: Installation) -> dict[str, Any]:
-    worst = int(outcome.stress_v.argmax())
+def _verdict(stressed: bool, least: float, most: float, is_bound: bool) -> str:
+    if not stressed:
+        return "clean"
+    if most < _AT_RISK_PERCENT:
+        return "low_risk"
+    if is_bound:
+        return "undecided"
+    return "at_risk" if least >= _AT_RISK_PERCENT else "possible"
+
+
+def forecast_result(
+    outcome: Forecast, site: Installation, law: ChargeLaw | ChamberLaw
+) -> dict[str, Any]:
+    worst, stressed = int(outcome.stress_v.argmax()), bool(outcome.stress_v.any())
     unbiased = outcome.losses["no_bias"].by_module[:, worst]
-    biased = outcome.losses.get("night_bias")
+    healed = outcome.losses["thermal_recovery"].by_module[-1, worst]
+    biased, bias = outcome.losses.get("night_bias"), outcome.bias
     lost = np.flatnonzero(unbiased >= _AT_RISK_PERCENT)
-    stressed = bool(outcome.stress_v.any())
+    tested = law if isinstance(law, ChamberLaw) and stressed else None
     return {
-        "verdict": "at_risk" if len(lost) else "low_risk" if stressed else "clean",
+        "verdict": _verdict(stressed, healed, unbiased[-1], bool(tested and tested.is_bound)),
+        "law": law.law,
+        "chamber_covers_years": tested and tested.tested_dose / outcome.dose_per_year,
         "modules": site.modules,
         "earthing": site.earthing,
         "cell_type": site.cell_type,
@@ -34,10 +52,12 @@ def forecast_result(outcome: Forecast, site: Installation) -> dict[str, Any]:
         "detectable_charge_c": DETECTABLE_C_PER_CM * site.sheet.frame_cm,
         "first_year_over_1_percent": int(lost[0]) if len(lost) else None,
         "loss_percent": unbiased[-1],
+        "loss_healed_by_heat_percent": healed,
         "loss_with_bias_percent": biased.by_module[-1, worst] if biased else None,
         "wet_daylight_hours_per_year": outcome.wet_hours,
-        "bias_charge_c_per_year": outcome.bias_charge_c,
-        "wet_bias_charge_c_per_year": outcome.wet_bias_charge_c,
+        "bias_hours_per_year": bias and bias.hours,
+        "bias_charge_c_per_year": bias and bias.charge_c,
+        "wet_bias_charge_avoided_c_per_year": bias and bias.wet_charge_avoided_c,
         "leakage": asdict(site.leakage),
         "positions": [
             {
@@ -55,7 +75,7 @@ def forecast_result(outcome: Forecast, site: Installation) -> dict[str, Any]:
             "nitride_v": outcome.nitride_v,
         }
         | {f"{name}_na_cm2": 1e9 * density for name, density in outcome.density_a_cm2.items()},
-        "losses": {case: None for case in CASES}
+        "losses": dict.fromkeys(CASES)
         | {
             case: {
                 "worst_module_percent": losses.by_module[:, worst],
@@ -73,44 +93,68 @@ def forecast_sentence(result: dict[str, Any]) -> str:
             f"Clean: no module of this {result['cell_type']} string sees the voltage that causes "
             f"PID, so none is forecast at {result['site']}."
         )
-    text = (
-        f"{'At risk' if result['verdict'] == 'at_risk' else 'Low risk'} at {result['site']}: "
-        f"module {result['worst_position']} sits at {result['stress_voltage_v']:+.0f} V, passes "
-        f"{result['charge_c_per_year']:.2g} C a year and loses {result['loss_percent']:.1f} % of "
-        f"its power in {result['years']} year{'s' * (result['years'] > 1)}"
+    most, least = (f"{result[f'loss{key}_percent']:.1f}" for key in ("", "_healed_by_heat"))
+    span = f"in {result['years']} year{'s' * (result['years'] > 1)}"
+    stress = (
+        f"at {result['site']}: module {result['worst_position']} sits at "
+        f"{result['stress_voltage_v']:+.0f} V and passes "
+        f"{_coulombs(result['charge_c_per_year'])} a year"
     )
+    if result["verdict"] == "undecided":
+        return (
+            f"Undecided {stress}. The chamber test showed no loss, but stands for only "
+            f"{_years(result['chamber_covers_years'])} here; the losses given are the most that "
+            "it allows. Test for longer."
+        )
+    loss = f"{most} % of its power {span}"
+    if least != most:
+        loss = f"{least} to {loss}, depending on how much heat heals it"
+    text = f"{_VERDICTS[result['verdict']]} {stress}. It loses {loss}"
     if result["loss_with_bias_percent"] is None:
         return text + ". An earthed string cannot take night bias."
     return text + f", or {result['loss_with_bias_percent']:.1f} % with night bias."
+
+
+def _coulombs(charge_c: float) -> str:
+    return f"{charge_c:.0f} C" if charge_c >= 10 else f"{charge_c:.2g} C"
+
+
+def _years(years: float) -> str:
+    return f"{years:.1f} years" if years >= 1 else f"{365 * years:.0f} days"
 
 
 def print_forecast(result: dict[str, Any]) -> None:
     say(result["summary"] + "\n")
     positions = result["positions"]
     shown = np.unique(np.linspace(0, len(positions) - 1, 7).round().astype(int))
-    formats = {"position": "{}", "voltage_v": "{:+.0f} V", "charge_c_per_year": "{:.2g} C"}
-    formats["loss_percent"] = "{:.1f} %"
     print_table(
-        ([form.format(positions[index][key]) for key, form in formats.items()] for index in shown),
+        (
+            (
+                row["position"],
+                f"{row['voltage_v']:+.0f} V",
+                _coulombs(row["charge_c_per_year"]),
+                f"{row['loss_percent']:.1f} %",
+            )
+            for row in (positions[index] for index in shown)
+        ),
         (
             "Module (1 = negative pole)",
             "To earth",
             "Charge a year",
-            f"Loss, year {result['years']}",
+            f"Most loss, year {result['years']}",
         ),
     )
     if result["verdict"] != "clean":
         _print_losses(result)
-        _print_density(result["density"])
-    if fit := result["leakage_fit"]:
-        say(
-            "\nFitted at 40 °C: {:.3g} nA/V and {:.2f} eV wet ({} rows), ".format(
-                1e9 * fit["wet_s"], fit["wet_activation_ev"], fit["wet_rows"]
-            )
-            + "{:.3g} nA/V and {:.2f} eV dry ({} rows).".format(
-                1e9 * fit["dry_s"], fit["dry_activation_ev"], fit["dry_rows"]
-            )
+        _print_density(result["density"], result["verdict"])
+    if rows := result["leakage_fit"]:
+        leakage = result["leakage"]
+        lines = (
+            f"{1e9 * leakage[f'{state}_s']:.3g} nA/V and {leakage[f'{state}_activation_ev']:.2f} "
+            f"eV {state} ({rows[f'{state}_rows']} rows)"
+            for state in ("wet", "dry")
         )
+        say(f"\nLeakage from the log, at 40 °C: {', '.join(lines)}.")
     say("\nAssumed:")
     print_table((f"  {name}", text) for name, text in result["assumed"].items())
 
@@ -126,14 +170,17 @@ def _print_losses(result: dict[str, Any]) -> None:
         ),
         ["Year", *(CASE_NAMES[case] for case in cases)],
     )
-    if result["bias_charge_c_per_year"]:
+    if (covered := result["chamber_covers_years"]) and covered < result["years"]:
+        say(f"The chamber test stands for {_years(covered)} here. Later losses are extrapolated.")
+    if result["bias_hours_per_year"] is not None:
         say(
-            f"Night bias passes {result['bias_charge_c_per_year']:.2g} C a year through each "
-            f"module, {result['wet_bias_charge_c_per_year']:.2g} C of it wet, which risks corrosion."
+            f"Night bias runs {result['bias_hours_per_year']:.0f} h a year and passes "
+            f"{_coulombs(result['bias_charge_c_per_year'])} a module. Pausing on wet glass avoids "
+            f"{_coulombs(result['wet_bias_charge_avoided_c_per_year'])} that would risk corrosion."
         )
 
 
-def _print_density(density: dict[str, Any]) -> None:
+def _print_density(density: dict[str, Any], verdict: str) -> None:
     low, high = density["threshold_na_cm2"]
     say(f"\nLeakage in the worst module at 40 °C, in nA/cm²; PID sets in at {low} to {high}")
     print_table(
@@ -147,3 +194,6 @@ def _print_density(density: dict[str, Any]) -> None:
         ),
         ("From the frame", "Dry glass", "75 % humid", "Wet", f"Hours a year over {low}"),
     )
+    say(f"Under wet glass the nitride takes {density['nitride_v']:.2g} V; PID sets in near 10 V.")
+    if verdict in ("at_risk", "possible") and not np.any(density["hours_over_threshold_per_year"]):
+        say("This threshold is never reached: only the law of loss above speaks for PID.")

@@ -16,7 +16,7 @@ from polewatch_core import settings
 from polewatch_models.forecast import Installation, leakage_of
 from polewatch_models.forecast_laws import ChamberLaw, ChargeLaw
 from polewatch_models.kinetics import Recovery
-from polewatch_models.leakage import Leakage
+from polewatch_models.leakage import Leakage, harmful_sign
 from polewatch_models.leakage_fit import LeakageFit, fit_leakage
 from polewatch_models.module import Datasheet
 from polewatch_models.stack import ENCAPSULANTS
@@ -43,7 +43,18 @@ def node_log(path: Path | None, name: str | None, store: Path | None, notes: lis
         with open_store(store) as opened:
             node = opened.select([name or ""])[0]
             return NodeLog(node.name, opened.string_log(node), node.settings)
-    raise NotImplementedError
+    from polewatch.readers.string_log import read_string_logs
+
+    strings = read_string_logs(path, climate=True)
+    notes += strings[0].notes
+    wanted = (name or "").casefold()
+    fitting = [each for each in strings if not name or (each.name or "").casefold() == wanted]
+    if len(fitting) != 1:
+        names = ", ".join(shown(each.name) for each in strings[:10] if each.name)
+        cure = f"Pick one of {names} with --node" if names else "Leave out --node"
+        problem = f"no node {shown(name)}" if name and not fitting else "several nodes"
+        raise InputError(f"{path} holds {problem}. {cure}.")
+    return NodeLog(fitting[0].name or str(path), fitting[0].log, fitting[0].settings)
 
 
 @dataclass
@@ -58,12 +69,16 @@ class Inputs:
             self.assumed[name] = f"{default}{unit} (--{name.replace('_', '-')})"
         return default if value is None else value
 
-    def choice(self, name: str, text: str | None, default: str, choices: Collection[str]) -> str:
+    def choice(
+        self, name: str, text: str | None, default: str, choices: Collection[str], more: str = ""
+    ) -> str:
         word = self.or_assume(name, text, default).strip().lower()
         word = _SYNONYMS.get(word, word)
         if word not in choices:
             flag = name.replace("_", "-")
-            raise InputError(f"--{flag} must be one of {', '.join(choices)}, not {shown(word)}.")
+            raise InputError(
+                f"--{flag} must be one of {', '.join(choices)}{more}, not {shown(word)}."
+            )
         return word
 
     def level(
@@ -72,8 +87,7 @@ class Inputs:
         try:
             number = float(text or "")
         except ValueError:
-            word = self.choice(name, text, default, [*levels, "a number from 0 to 1"])
-            return levels.get(word, levels[default])
+            return levels[self.choice(name, text, default, levels, ", or from 0 to 1")]
         check_flag(f"--{name}", number, 0, 1)
         return number
 
@@ -103,14 +117,16 @@ class Inputs:
         return leakage
 
     def logged_leakage(self, node: NodeLog, modules: int, earthing: str) -> LeakageFit:
+        # --earthing may ask "what if"; the log was taken as the node is set.
+        logged_earthing = node.settings["earthing"] or earthing
         try:
-            fit = fit_leakage(node.log, modules, earthing, node.settings["wet_above_pct"])
+            fit = fit_leakage(node.log, modules, logged_earthing, node.settings["wet_above_pct"])
         except ValueError as error:
             raise InputError(
                 f"no leakage can be fitted from {node.name}: {error}. "
                 "Give another log, or --encapsulant and --moisture in its place."
             ) from None
-        self.assumed["logged_string"] = "has this forecast's length, earthing and module"
+        self.assumed["logged_string"] = f"{modules} of this forecast's modules, {logged_earthing}"
         for name in fit.assumed:
             self.assumed[name] = f"{getattr(fit.leakage, name):.3g}: the log cannot fix it"
         return fit
@@ -145,7 +161,8 @@ class Inputs:
         if earthing != "floating":
             return Installation(sheet, modules, earthing, cell_type, leakage, soiled)
         bias_v = abs(self.or_assume("bias_voltage", bias_v, 1000, " V"))
-        bias_hours = self.or_assume("bias_hours", bias_hours, 6, " h, every night")
+        bias_hours = self.or_assume("bias_hours", bias_hours, 6, " h a night")
+        self.assumed["bias_wet_rule"] = "pause while the glass is wet, as a node does by default"
         self.assumed["biased_recovery"] = (
             f"time constant {recovery.biased_hours:g} h at 25 °C and 1000 V "
             f"({recovery.biased_activation_ev} eV)"
@@ -155,7 +172,7 @@ class Inputs:
         )
 
     def law(
-        self, chamber: Path | None, name: str | None, sheet: Datasheet
+        self, chamber: Path | None, name: str | None, sheet: Datasheet, cell_type: str
     ) -> ChargeLaw | ChamberLaw:
         if chamber is None:
             if name:
@@ -172,6 +189,16 @@ class Inputs:
             f"the chamber's {LAW_NAMES[law.law]} law holds outdoors; encapsulant and moisture are "
             "as tested, and change only the leakage"
         )
+        if law.is_bound:
+            self.assumed["pid_rate"] = "the fastest that the test allows: 1 % lost at its end"
+        if law.law == "saturating":
+            self.assumed["final_loss_outdoors"] = "as at the tested voltage, whatever the module's"
+        harmful = "negative" if harmful_sign(cell_type) < 0 else "positive"
+        if saved.get("polarity") == ("positive" if harmful == "negative" else "negative"):
+            self.notes.append(
+                f"{chamber} was fitted at {saved['polarity']} voltage, but {cell_type} cells "
+                f"suffer at {harmful}. Check --cell-type."
+            )
         for parameter, value in unfixed.items():
             self.assumed[parameter] = f"{value:.3g}: the chamber data cannot fix it"
         if saved.get("good_fit") is False:

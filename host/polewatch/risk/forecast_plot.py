@@ -48,6 +48,8 @@ def _plot_density(axes: Any, density: dict[str, Any]) -> None:
     for name, label, color, line in (*surfaces, ("dry", "dry glass", GREY, ":")):
         if np.any(values := density[f"{name}_na_cm2"]):
             axes.plot(density["distance_cm"], values, line, color=color, label=label)
+    if not np.any(density["wet_na_cm2"]):
+        axes.text(0.5, 0.3, "none in the harmful direction", ha="center", transform=axes.transAxes)
     lowest = np.min(density["dry_na_cm2"]) or 0.1
     axes.set(
         yscale="log",

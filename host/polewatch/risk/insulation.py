@@ -8,6 +8,7 @@ import numpy as np
 
 from polewatch.cli.output import print_table, say
 from polewatch_models.insulation import InsulationCurve
+from polewatch_models.leakage import Leakage
 
 _MOST_DRAWN = 7
 
@@ -50,6 +51,7 @@ def insulation_result(curves: Sequence[InsulationCurve], system_v: float) -> dic
         leakages = [c.leakage_at(system_v) for c in curves if c.condition == condition]
         result[f"{condition}_leakage_a"] = max(leakages, default=None)
     return result | {
+        "above_ordinary": result["leakage_a"] > Leakage.wet_s * system_v,
         "weakest": {
             "point": weakest.point or None,
             "condition": weakest.condition,
@@ -73,7 +75,8 @@ def insulation_result(curves: Sequence[InsulationCurve], system_v: float) -> dic
 
 def insulation_sentence(result: dict[str, Any]) -> str:
     weakest = result["weakest"]
-    where = [f"point {weakest['point']}"] if weakest["point"] else []
+    point = weakest["point"] or ""
+    where = [f"point {point}" if point[:1].isdigit() else point] if point else []
     where += [weakest["condition"]] if weakest["condition"] != "unstated" else []
     where += [f"at {weakest['voltage_v']:g} V"]
     leakages = [
@@ -88,7 +91,12 @@ def insulation_sentence(result: dict[str, Any]) -> str:
         f" At {result['system_voltage_v']:g} V the module leaks {' and '.join(leakages)}"
     )
     if any(curve["extrapolated"] for curve in result["curves"]):
-        return text + " (extrapolated beyond the tested voltages)."
+        text += " (extrapolated beyond the tested voltages)"
+    if result["above_ordinary"]:
+        text += (
+            f". That is more than the {1e9 * Leakage.wet_s:g} nA/V of an ordinary module that is "
+            "hot and wet: if it is for one module, look for an insulation fault"
+        )
     return text + "."
 
 
@@ -110,12 +118,15 @@ def print_insulation(result: dict[str, Any]) -> None:
 
 
 def plot_insulation(curves: Sequence[InsulationCurve], system_v: float, path: Path) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
     from polewatch.plotting import COLORS, GREY, literal, new_figure, save_figure
 
     figure, (resistance, leakage) = new_figure(1, 2, size=(10, 4.2), sharex=True)
     weakest_first = sorted(curves, key=lambda curve: curve.resistance_ohm.min())
     points = list(dict.fromkeys(curve.point for curve in weakest_first))[:_MOST_DRAWN]
-    for curve in (curve for curve in weakest_first if curve.point in points):
+    drawn = [curve for curve in weakest_first if curve.point in points]
+    for curve in drawn:
         damp = curve.condition == "damp"
         words = (curve.point, curve.condition.replace("unstated", ""))
         look = {
@@ -126,11 +137,25 @@ def plot_insulation(curves: Sequence[InsulationCurve], system_v: float, path: Pa
         label = literal(", ".join(filter(None, words))) or "reading"
         resistance.plot(curve.voltage_v, curve.resistance_ohm / 1e9, label=label, **look)
         leakage.plot(curve.voltage_v, 1e9 * curve.voltage_v / curve.resistance_ohm, **look)
-    leakage.axvline(system_v, color=GREY, linestyle=":", label="system voltage")
+    curve_count = len(resistance.lines)
+    for line, curve in zip(list(leakage.lines), drawn, strict=True):
+        if system_v > curve.voltage_v[-1]:
+            volts = np.linspace(curve.voltage_v[-1], system_v, 12)
+            leakage.plot(
+                volts, [1e9 * curve.leakage_at(v) for v in volts], ":", color=line.get_color()
+            )
+    leakage.axvline(system_v, color=GREY, linewidth=1, label="system voltage")
     resistance.set(xlabel="Test voltage (V)", ylabel="Insulation resistance (GΩ)")
     leakage.set(xlabel="Test voltage (V)", ylabel="Leakage (nA)")
     for axes in (resistance, leakage):
-        values = np.concatenate([line.get_ydata() for line in axes.lines[: len(resistance.lines)]])
-        axes.set(yscale="log") if values.max() > 20 * values.min() else axes.set_ylim(bottom=0)
+        values = np.concatenate([line.get_ydata() for line in axes.lines[:curve_count]])
+        if values.max() > 20 * values.min():
+            axes.set(yscale="log")
+            few_decades = values.max() < 1e4 * values.min()
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if few_decades else (1,)))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.yaxis.set_minor_formatter(NullFormatter())
+        else:
+            axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     figure.legend(loc="outside right upper")
     save_figure(figure, path)

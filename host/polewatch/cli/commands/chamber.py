@@ -16,6 +16,7 @@ def command(
     temperature: Annotated[float | None, typer.Option(metavar="CELSIUS", help=_IF_ABSENT)] = None,
     humidity: Annotated[float | None, typer.Option(metavar="PERCENT", help=_IF_ABSENT)] = None,
     voltage: Annotated[float | None, typer.Option(metavar="VOLTS", help=_IF_ABSENT)] = None,
+    hours: Annotated[float | None, typer.Option("--hours", metavar="N", help=_IF_ABSENT)] = None,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     *,
@@ -24,8 +25,9 @@ def command(
     """Fit the Hacke, Hattendorf and saturating laws to a PID chamber test.
 
     Says which parameters the data cannot fix. Columns: hours, temperature_c, humidity_pct,
-    voltage_v, and one of loss_percent, change_percent, power_ratio or pmp_w (with module and a
-    row at hour 0). The output of --json is what forecast --chamber reads.
+    voltage_v, and one of loss_percent, change_percent, power_ratio, pmp_w (with module and a
+    row at hour 0), or before_w with after_w; optionally rsh_ohm. The output of --json is what
+    forecast --chamber reads.
 
     Example: polewatch chamber examples/chamber.csv --plot chamber.png
     """
@@ -37,7 +39,8 @@ def command(
     check_flag("--temperature", temperature, -40, 150, "°C")
     check_flag("--humidity", humidity, 2, 100, "%")
     check_flag("--voltage", None if voltage is None else abs(voltage), 1, 10_000, "V")
-    read = read_chamber(file, table, (temperature, humidity, voltage))
+    check_flag("--hours", hours, 0.01, 100_000, "h")
+    read = read_chamber(file, table, (temperature, humidity, voltage), hours)
     for note in read.notes:
         warn(note)
     fit = fit_chamber(read.results)

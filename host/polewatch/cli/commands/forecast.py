@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,7 +19,8 @@ def command(
         Path,
         typer.Argument(
             metavar="WEATHER",
-            help="A TMY2, TMY3 or EPW file, a table, or one of miami, greensboro and sand_point.",
+            help="A TMY2, TMY3, EPW, NSRDB or PVGIS file, a table, or one of miami, "
+            "greensboro and sand_point.",
         ),
     ],
     modules: Annotated[
@@ -65,7 +65,7 @@ def command(
     store: StoreOption = None,
     years: Annotated[int, _flag("N", "How far to look ahead (25).")] = 25,
     bias_voltage: Annotated[float | None, _flag("VOLTS", "Of the night bias (1000).")] = None,
-    bias_hours: Annotated[float | None, _flag("HOURS", "Of bias, every night (6).")] = None,
+    bias_hours: Annotated[float | None, _flag("HOURS", "Of bias in a dry night (6).")] = None,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     *,
@@ -105,7 +105,7 @@ def command(
     name, sheet = inputs.module(module, {"vmp": vmp, "imp": imp, "voc": voc, "isc": isc} | sizes)
     fit = inputs.logged_leakage(logged, modules, earthing) if logged else None
     leakage = fit.leakage if fit else inputs.stack_leakage(sheet, encapsulant, moisture)
-    growth = inputs.law(chamber, law, sheet)
+    growth = inputs.law(chamber, law, sheet, cell_type)
     site = inputs.installation(
         sheet, modules, earthing, cell_type, leakage, soiling, bias_voltage, bias_hours
     )
@@ -114,11 +114,9 @@ def command(
         warn(note)
 
     result: dict[str, Any] = {"file": weather, "site": climate.place, "module": name}
-    result |= forecast_result(forecast(climate.climate, site, growth, years), site)
+    result |= forecast_result(forecast(climate.climate, site, growth, years), site, growth)
     result |= {
-        "law": growth.law,
-        "leakage_fit": fit
-        and asdict(leakage) | {"wet_rows": fit.wet_rows, "dry_rows": fit.dry_rows},
+        "leakage_fit": fit and {"wet_rows": fit.wet_rows, "dry_rows": fit.dry_rows},
         "assumed": inputs.assumed | climate.assumed,
         "summary": forecast_sentence(result),
     }
