@@ -13,9 +13,11 @@ MIN_MODULES = 4
 
 # Our assumptions. Healthy modules differ by a percent or two, and MPP tracking adds to that.
 _LEAST_DEFICIT = 0.025
-_LEAST_SCATTER = 0.005
+_LEAST_SCATTER, _USUAL_SCATTER = 0.005, 0.012
+_FAULTY = 0.1  # a module this far from its fellows says nothing of their scatter
 _MOST_REPLACED = 3
 _SIGNIFICANCE = 5.0  # a run's summed deficit, in its standard deviations
+_COMPANY = 3.3  # the same without its lowest module, which may have a fault of its own
 _BYPASS_DEFICITS = (1 / 3, 2 / 3, 1.0)
 
 
@@ -61,9 +63,11 @@ def _look_from(pole: str, position: NDArray[np.int64], vop: NDArray[np.float64])
     far = vop[order[len(vop) // 2 :]]
     healthy_vop = float(np.median(far))
     # From neighbours' differences, which a slope along the string leaves alone.
-    steps = np.abs(np.diff(far)) / healthy_vop
-    usual = steps[steps <= 4 * np.median(steps) + _LEAST_SCATTER]
-    scatter = max(_LEAST_SCATTER, float(np.sqrt(np.mean(usual**2) / 2)))
+    steps = np.abs(np.diff(far[np.abs(far / healthy_vop - 1) < _FAULTY])) / healthy_vop
+    usual = steps[steps <= 4 * np.median(steps) + _LEAST_SCATTER] if len(steps) else steps
+    # A few modules can agree by chance, so the usual scatter counts as two more readings.
+    variance = (usual @ usual / 2 + 2 * _USUAL_SCATTER**2) / (len(usual) + 2)
+    scatter = max(_LEAST_SCATTER, float(np.sqrt(variance)))
     limit = max(_LEAST_DEFICIT, 2 * scatter)
     deficit = 1 - vop[order] / healthy_vop
     # Capped, so that one very low module cannot draw the run out to itself.
@@ -71,11 +75,18 @@ def _look_from(pole: str, position: NDArray[np.int64], vop: NDArray[np.float64])
     start = int(np.argmax(evidence > 0))
     end = start + int(np.argmax(np.cumsum(evidence[start:]))) + 1
     low = start + np.flatnonzero(evidence[start:end] > 0)
+
+    def strength(run: NDArray[np.intp]) -> float:
+        return np.minimum(deficit[run], 3 * limit).sum() / np.sqrt(max(len(run), 1)) / scatter
+
+    by_depth = low[np.argsort(-deficit[low], kind="stable")]
+    if len(low) and strength(by_depth[1:]) < _COMPANY:
+        low = by_depth[:1]
+        start = low[0]
     from_pole = abs(position[order[start]] - (1 if pole == "negative" else position[-1]))
     if from_pole > _MOST_REPLACED or len(low) <= from_pole:
         low = low[:0]
-    strength = float(np.minimum(deficit[low], 3 * limit).sum() / np.sqrt(max(len(low), 1)))
-    return _Side(pole, healthy_vop, scatter, limit, np.sort(order[low]), strength / scatter)
+    return _Side(pole, healthy_vop, scatter, limit, np.sort(order[low]), strength(low))
 
 
 def _verdict(side: _Side, deficit: NDArray[np.float64], pole_at_risk: str | None) -> str:
@@ -95,21 +106,25 @@ def assess_survey(position: ArrayLike, vop: ArrayLike, pole_at_risk: str | None 
     """
     order = np.argsort(position)
     places, volts = np.asarray(position, np.int64)[order], np.asarray(vop, float)[order]
-    if len(volts) < MIN_MODULES:
-        raise ValueError(f"a survey needs at least {MIN_MODULES} modules")
-    if min(np.median(volts[len(volts) // 2 :]), np.median(volts[: (len(volts) + 1) // 2])) <= 0:
-        raise ValueError("half the string reads zero")
-    sides = [_look_from(pole, places, volts) for pole in ("negative", "positive")]
+    halves = {"negative": volts[len(volts) // 2 :], "positive": volts[: (len(volts) + 1) // 2]}
+    poles = [pole for pole, far in halves.items() if len(far) > 1 and np.median(far) > 0]
+    if len(volts) < MIN_MODULES or not poles:
+        raise ValueError(
+            f"a survey needs {MIN_MODULES} or more modules, and most must read above 0"
+        )
+    sides = [_look_from(pole, places, volts) for pole in poles]
     side = max(sides, key=lambda side: (side.strength >= _SIGNIFICANCE) * len(side.run))
     deficit = 1 - volts / side.healthy_vop
     verdict = _verdict(side, deficit, pole_at_risk)
-    healthy_vop = float(np.median(volts)) if verdict == "no_pid" else side.healthy_vop
+    healthy_vop = float(np.median(volts[volts > 0])) if verdict == "no_pid" else side.healthy_vop
     deficit = 1 - volts / healthy_vop
     in_run = np.isin(np.arange(len(volts)), side.run) & (verdict != "no_pid")
-    other = ~in_run & (deficit > max(side.limit, 3.5 * side.scatter))
+    scatter = min(seen.scatter for seen in sides) if verdict == "no_pid" else side.scatter
+    other = ~in_run & (deficit > max(side.limit, 3.5 * scatter))
     # Modules that were not measured are taken to lie between their neighbours.
     profile = np.interp(np.arange(1, places[-1] + 1), places[~other], deficit[~other])
     run = tuple(places[in_run].tolist())
+    has_ends = places[0] == 1 and volts[-1] > 0
     return Survey(
         verdict=verdict,
         pole=side.pole if run else None,
@@ -117,7 +132,7 @@ def assess_survey(position: ArrayLike, vop: ArrayLike, pole_at_risk: str | None 
         suspect=run if verdict == "undecided" else (),
         other_low=tuple(places[other].tolist()),
         spread_percent=spread_percent(volts),
-        ends_dvop_percent=float(dvop_percent(volts[0], volts[-1])) if volts[-1] else np.nan,
+        ends_dvop_percent=float(dvop_percent(volts[0], volts[-1])) if has_ends else np.nan,
         string_loss_percent=100 * max(0.0, float(profile.mean())) if verdict == "pid" else 0.0,
         other_loss_percent=100
         * float(deficit[other | in_run & (verdict != "pid")].sum() / places[-1]),

@@ -17,6 +17,7 @@ MIN_READINGS = 4
 _SATURATED = -90.0  # the bypass diodes carry the current, and hide any change
 _DEGRADED = -2.0  # above this a module has nothing to recover from
 _LEAST_CHANGE = 1.0  # over the whole record; seasons move a healthy pair by less
+_JUMP = 7.0
 _MOST_POINTS = 400
 
 
@@ -52,6 +53,27 @@ def binned_medians(
     return np.array(weeks), np.array(medians)
 
 
+def _theil_sen(
+    week: NDArray[np.float64], values: NDArray[np.float64], confidence: float
+) -> tuple[float, ...]:
+    """Slope, intercept, and the two ends of the slope's interval."""
+    if not np.ptp(values):
+        return 0.0, float(values[0]), 0.0, 0.0
+    with np.errstate(invalid="ignore"):  # many ties leave no interval
+        return tuple(map(float, stats.theilslopes(values, week, confidence, method="joint")))
+
+
+def _ends(values: NDArray[np.float64]) -> tuple[float, float, float]:
+    """The first and the last level, and a change of level that noise cannot make.
+
+    A robust slope overlooks a recovery that is over in weeks, or a fall that has just begun.
+    """
+    steps = np.diff(values)
+    noise = 1.05 * float(np.median(np.abs(steps - np.median(steps))))
+    least = _JUMP * (2 if len(values) < 12 else 1)  # a few readings show their noise poorly
+    return float(np.median(values[:3])), float(np.median(values[-3:])), max(least, 4 * noise)
+
+
 def sentinel_trend(week: ArrayLike, dvop_percent: ArrayLike) -> Trend:
     """One string's ΔVop in percent against time in weeks, in any order, without NaN."""
     order = np.lexsort((np.asarray(dvop_percent), np.asarray(week)))
@@ -63,17 +85,19 @@ def sentinel_trend(week: ArrayLike, dvop_percent: ArrayLike) -> Trend:
         return Trend("undecided", np.nan, np.nan, np.nan, np.nan, start, end, readings)
     if readings > _MOST_POINTS:  # Theil–Sen compares every pair
         weeks, dvop = binned_medians(weeks, dvop, span / _MOST_POINTS)
-    slope, intercept, low, high = map(float, stats.theilslopes(dvop, weeks, method="joint"))
-    if not np.ptp(dvop):
-        low = high = 0.0
-    if max(start, end) <= _SATURATED:
-        verdict = "saturated"
-    elif end <= _SATURATED or (high < 0 and slope * span <= -_LEAST_CHANGE):
+    slope, intercept, low, high = _theil_sen(weeks, dvop, 0.95)
+    # One falling string puts the whole site at risk, so that takes firmer evidence.
+    falls = slope * span <= -_LEAST_CHANGE and _theil_sen(weeks, dvop, 0.99)[3] < 0
+    rises = slope * span >= _LEAST_CHANGE and low > 0 and start < _DEGRADED
+    first, last, jump = _ends(dvop)
+    if end <= _SATURATED:
+        verdict = "degrading" if start > _SATURATED + _JUMP and first - end > jump else "saturated"
+    elif falls or last < min(start, _DEGRADED) - jump:
         verdict = "degrading"
-    elif low > 0 and slope * span >= _LEAST_CHANGE and start < _DEGRADED:
+    elif rises or first < min(end, _DEGRADED) - jump:
         verdict = "recovering"
     else:
-        verdict = "stable"
+        verdict = "saturated" if np.median(dvop) <= _SATURATED else "stable"
     return Trend(verdict, slope, low, high, intercept, start, end, readings)
 
 

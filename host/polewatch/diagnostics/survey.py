@@ -7,6 +7,7 @@ from typing import Any
 
 from polewatch.cli.output import print_table, say
 from polewatch.diagnostics.words import modules, number
+from polewatch.errors import InputError
 from polewatch.readers.survey import Readings
 from polewatch_models.survey import Survey, assess_survey
 
@@ -39,10 +40,14 @@ def _sentence(survey: Survey, pole_at_risk: str | None) -> str:
     return text
 
 
-def survey_result(readings: Readings, pole_at_risk: str | None) -> dict[str, Any]:
-    survey = assess_survey(readings.position, readings.vop, pole_at_risk)
+def survey_result(path: Path, readings: Readings, pole_at_risk: str | None) -> dict[str, Any]:
+    try:
+        survey = assess_survey(readings.position, readings.vop, pole_at_risk)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}. Measure them all, under load.") from None
     findings = {place: word for key, word in _FINDINGS.items() for place in getattr(survey, key)}
     return {
+        "file": path,
         "string": readings.string,
         **asdict(survey),
         "modules": [
@@ -68,12 +73,12 @@ def print_survey(result: dict[str, Any]) -> None:
         f"Spread {result['spread_percent']:.1f} %; the two end modules alone show "
         f"{number(result['ends_dvop_percent'], '+.1f', '%')}.\n"
     )
-    rows = [row for row in result["modules"] if row["finding"]]
+    lowest = min(result["modules"], key=lambda row: row["vop"]) | {"finding": "lowest"}
+    rows = [row for row in result["modules"] if row["finding"]] or [lowest]
     print_table(
         (
             (row["position"], f"{row['vop']:g}", f"{row['dvop_percent']:+.1f} %", row["finding"])
             for row in rows
-            or [min(result["modules"], key=lambda r: r["vop"]) | {"finding": "lowest"}]
         ),
         ("Module", "Vop", f"Against {result['healthy_vop']:.4g}", "Finding"),
     )

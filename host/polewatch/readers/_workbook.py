@@ -74,6 +74,8 @@ class WorkbookSheet:
 
 def open_sheets(data: bytes, name: str, title: str | None) -> list[WorkbookSheet]:
     """The sheet with this title, or all that are visible."""
+    if b"application/vnd.oasis.opendocument" in data[:100]:
+        raise InputError(f"{name} is an OpenDocument file. Save it as .xlsx or CSV.")
     with _reading(name):
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
             raise InputError(

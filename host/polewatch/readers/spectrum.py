@@ -10,8 +10,12 @@ from numpy.typing import NDArray
 from polewatch.errors import InputError
 from polewatch.readers.table import Column, Table, TableOptions, read_table
 
-_IMAGINARY = ("z imag", "z im", "z imaginary", "imag", "im", "imaginary", "Im(Z)", "Z''", "Z''(b)")
-_PHASE = ("phase", "zphz", "Phase(Z)", "phase angle", "theta")
+_REAL = ("z re", "zr", "real", "re", "real part", "real z", "Re(Z)", "Z'", "Z'(a)")
+_IMAGINARY = (
+    "z imag", "z im", "z img", "zi", "z imaginary", "imag", "im", "imaginary", "imaginary part",
+    "imag z", "Im(Z)", "Z''", "Z''(b)",
+)  # fmt: skip
+_PHASE = ("phase", "zphz", "z phase", "Phase(Z)", "phase angle", "angle", "theta")
 _LEAST_SWEEP = 5
 
 
@@ -19,16 +23,23 @@ def _optional(name: str, unit: str, *aliases: str, position: int | None = None) 
     return Column(name, unit=unit, aliases=aliases, required=False, position=position)
 
 
+def _negated(names: tuple[str, ...]) -> list[str]:
+    return [sign + name for name in names for sign in ("-", "minus ")]
+
+
 _COLUMNS = (
     Column("frequency_hz", unit="Hz", aliases=("freq", "f", "frequenz"), position=0),
-    _optional("z_real_ohm", "ohm", "z re", "real", "re", "Re(Z)", "Z'", "Z'(a)", position=1),
+    _optional("z_real_ohm", "ohm", *_REAL, position=1),
     _optional("z_imag_ohm", "ohm", *_IMAGINARY, position=2),
-    _optional("minus_z_imag_ohm", "ohm", *(f"-{name}" for name in _IMAGINARY)),
+    _optional("minus_z_imag_ohm", "ohm", *_negated(_IMAGINARY)),
+    _optional("bias_v", "V", "vdc", "edc", "dc bias", "bias voltage", "ewe"),
+)
+_POLAR_COLUMNS = (
     _optional("z_mod_ohm", "ohm", "z", "z abs", "modulus", "magnitude", "impedance"),
     _optional("phase_deg", "deg", *_PHASE),
-    _optional("minus_phase_deg", "deg", *(f"-{name}" for name in _PHASE)),
-    _optional("bias_v", "V", "vdc", "dc bias", "bias voltage", "ewe"),
+    _optional("minus_phase_deg", "deg", *_negated(_PHASE)),
 )
+_ZVIEW_NAMES = re.compile(r"(?m)^[ \t\"]*Freq ?\(Hz\).*Z''\(b\).*\n(\s*End Comments.*\n)?")
 _ZVIEW_HEADER = ("freq", "ampl", "bias", "time", "Z'", "Z''", "gd", "err", "range")
 
 
@@ -44,7 +55,10 @@ def _only(text: str, start: int, table: str) -> str:
 
 
 def _extract(text: str, path: Path) -> str:
-    first_line = text[:80].lstrip('"\n')
+    first_line = text.lstrip('" \t\n')[:80]
+    text = text.replace("|Ewe|", "amplitude")  # EC-Lab's AC amplitude, beside its bias <Ewe>
+    if first_line.startswith("Procedure"):  # Autolab FRA counts its rows below the header
+        return re.sub(r"(?m)^ *\d+ *$", "", text, count=1)
     if first_line.startswith("EXPLAIN"):  # Gamry: one of several tables, its rows indented
         curve = re.search(r"(?m)^ZCURVE\tTABLE.*\n((?:\t.*\n?)+)", text)
         if not curve:
@@ -54,15 +68,38 @@ def _extract(text: str, path: Path) -> str:
         header = re.search(r"(?m)^(.*\t)?freq/Hz\t", text)
         if not header:
             raise InputError(f"{path} is an EC-Lab file without freq/Hz. Give an EIS run.")
-        table = text[header.start() :].replace("|Ewe|", "amplitude", 1)
-        return _only(text, header.start(), table)
+        return _only(text, header.start(), text[header.start() :])
     # ZPlot, and Autolab's export for ZView: fixed columns below a line of names.
-    if first_line.startswith(("ZPLOT", "Z60W", "ZView", "ZPlotW")):
-        names = re.search(r"(?m)^.*Freq ?\(Hz\).*Z''\(b\).*\n(End Comments.*\n)?(?=(.*))", text)
+    if first_line.upper().startswith(("ZPLOT", "Z60W", "ZVIEW")):
+        names = _ZVIEW_NAMES.search(text) or re.search(r"(?m)^End Comments.*\n", text)
         if names:
-            header_line = ("\t" if "\t" in names[2] else ",").join(_ZVIEW_HEADER)
-            return _only(text, names.end() - 1, header_line + "\n" + text[names.end() :])
+            rows = text[names.end() :]
+            first_row = rows.lstrip().partition("\n")[0]
+            separator = next((mark for mark in "\t;," if mark in first_row), " ")
+            return _only(text, names.end() - 1, separator.join(_ZVIEW_HEADER) + "\n" + rows)
     return text
+
+
+def _read(path: Path, options: TableOptions | None) -> Table:
+    def read(columns: tuple[Column, ...]) -> Table:
+        return read_table(path, columns, options, extract=lambda text: _extract(text, path))
+
+    try:
+        table = read(_COLUMNS + _POLAR_COLUMNS)
+    except InputError as error:
+        # A flaw in modulus or phase does not matter where the two parts are there.
+        try:
+            table = read(_COLUMNS)
+        except InputError:
+            raise error from None
+        if not ("z_real_ohm" in table and _signed(table, "z_imag_ohm")):
+            raise
+    if not table.all_headers and table.width > 3 and not (options and options.columns):
+        raise InputError(
+            f"{path} has {table.width} columns and no header. Say which is which, as in "
+            "--column frequency_hz=1 --column z_real_ohm=2 --column z_imag_ohm=3."
+        )
+    return table
 
 
 def _signed(table: Table, name: str) -> str | None:
@@ -78,9 +115,11 @@ def _impedance(table: Table) -> tuple[Table, NDArray[np.complex128]]:
         impedance_ohm = table["z_mod_ohm"] * np.exp(1j * np.radians(table[second]))
     else:
         missing = "z_imag_ohm" if "z_real_ohm" in table else "z_real_ohm"
+        raise table.lacks(f"{missing} (or z_mod_ohm and phase_deg)")
+    if np.median(impedance_ohm.real) < -0.2 * np.median(np.abs(impedance_ohm)):
         raise InputError(
-            f"{table.name}: found no values for {missing}. Give the real and imaginary parts, or "
-            f"modulus and phase; say which column it is with --column {missing}=NAME."
+            f"{table.name}: the real part is mostly negative. Check the leads, or name the "
+            "columns, as in --column z_real_ohm=2."
         )
     if second.startswith("minus_"):
         return table, impedance_ohm.conj()
@@ -112,8 +151,7 @@ def read_spectra(
     path: Path, options: TableOptions | None = None
 ) -> tuple[list[Spectrum], list[str]]:
     """One spectrum, or one for each bias of a sweep; and notes for the user."""
-    table = read_table(path, _COLUMNS, options, extract=lambda text: _extract(text, path))
-    table, impedance_ohm = _impedance(table)
+    table, impedance_ohm = _impedance(_read(path, options))
     if (bad := (table["frequency_hz"] <= 0) | (impedance_ohm == 0)).any():
         raise InputError(
             f"{table.where(int(np.argmax(bad)))}: frequency and |Z| must be above zero. "

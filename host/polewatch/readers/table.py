@@ -39,6 +39,7 @@ class Table:
     all_headers: list[str]
     preamble: list[str]  # the lines above the header
     notes: list[str]  # what was left out or assumed, for the user to see
+    width: int  # columns in the file
     _lines: NDArray[np.int64]
     _row_word: str
     _arrays: dict[str, NDArray[Any]] = field(default_factory=dict)
@@ -154,7 +155,14 @@ def _read(sheet: Sheet, layout: Layout, columns: Sequence[Column], options: Tabl
     body = data_rows(sheet, layout)
     notes = layout.notes + body.notes
     table = Table(
-        sheet.name, {}, layout.headers, layout.preamble, notes, body.lines, sheet.row_word
+        sheet.name,
+        {},
+        layout.headers,
+        layout.preamble,
+        notes,
+        layout.width,
+        body.lines,
+        sheet.row_word,
     )
     numeric = [
         layout.sources[c.name].index

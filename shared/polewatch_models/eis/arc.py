@@ -16,7 +16,7 @@ MIN_POINTS = 5
 _MOST_MISFIT = 0.02  # the part of the residual that is smooth, and so not noise
 _MOST_RESIDUAL = 0.10
 _MOST_RP_ERROR = 0.2
-_LEAST_PHI = 0.3
+_LEAST_PHI, _FLATTEST_ARC = 0.3, 0.5  # a flatter arc is several that overlap
 _RS, _RP, _LOG_TAU, _PHI, _INDUCTANCE = range(5)
 
 Real = NDArray[np.float64]
@@ -127,7 +127,9 @@ def _covariance(residual: Real, jacobian: Real, unknowns: int) -> Real:
     return variance * np.linalg.inv(normal) / np.outer(scale, scale)
 
 
-def _problem_with(residual: Complex, size: Real, rp: float, rp_error: float) -> str | None:
+def _problem_with(
+    residual: Complex, size: Real, rp: float, rp_error: float, phi: float
+) -> str | None:
     def smooth_part(values: Complex) -> float:
         """Noise is unrelated from one frequency to the next; a wrong model's error is not."""
         products = (values[1:] * values[:-1].conj()).real
@@ -141,7 +143,8 @@ def _problem_with(residual: Complex, size: Real, rp: float, rp_error: float) -> 
     if rp_error > _MOST_RP_ERROR * rp or rp > 100 or rp < 1e-6:
         return "open_arc"
     # Beside a large Rs, a badly fitted arc is still only a small share of |Z|.
-    return "shape" if smooth_part(residual * size) > _MOST_MISFIT * rp else None
+    misshapen = phi < _FLATTEST_ARC or smooth_part(residual * size) > _MOST_MISFIT * rp
+    return "shape" if misshapen else None
 
 
 def fit_arc(frequency_hz: ArrayLike, impedance_ohm: ArrayLike) -> ArcFit:
@@ -178,5 +181,5 @@ def fit_arc(frequency_hz: ArrayLike, impedance_ohm: ArrayLike) -> ArcFit:
         reactance * unit_ohm / float(omega[-1]),
         errors,
         100 * float(np.sqrt(residual @ residual / len(z))),
-        _problem_with(residual.view(complex), 1 / problem.weight, rp, sd[_RP]),
+        _problem_with(residual.view(complex), 1 / problem.weight, rp, sd[_RP], phi),
     )

@@ -14,6 +14,7 @@ LIFETIME_BIAS_V = (0.4, 0.65)  # a cell
 # Our limits, between the paper's figures. Rp scatters by 12 % and falls over tenfold with PID;
 # the lifetime scatters by 4 % and falls by 12 % or more with CID.
 _PID_RP_RATIO = 0.5
+_ROUGH_PID_RP_RATIO = 0.25
 _SURE_PID_RP_RATIO = 0.1
 _CID_LIFETIME_RATIO = 0.9
 _SHUNT_BIAS_V = 0.15  # above this the diode takes over Rp
@@ -58,24 +59,20 @@ def _comparable(one: BiasPoint, other: BiasPoint) -> bool:
     return abs((one.cell_bias_v or 0) - (other.cell_bias_v or 0)) <= _SAME_BIAS_V
 
 
+def _telling(now: ArcFit, before: ArcFit) -> bool:
+    """Unequal cells spoil the single arc, but a collapse of Rp is plain all the same."""
+    if now.good_fit and before.good_fit:
+        return True
+    rough = {now.problem, before.problem} <= {None, "shape"}
+    return rough and now.rp_ohm <= _ROUGH_PID_RP_RATIO * before.rp_ohm
+
+
 def diagnose(sweep: Sequence[BiasPoint], reference: Sequence[BiasPoint]) -> Diagnosis:
     """Each may be a single spectrum. Only spectra at a like bias are compared."""
     pairs = [(now, before) for now in sweep for before in reference if _comparable(now, before)]
     if not pairs:
         return Diagnosis("cannot_tell", "other_bias")
-    # Uneven PID spoils the single arc, but a tenfold fall is plain all the same.
-    pairs = [
-        (now, before)
-        for now, before in pairs
-        if before.fit.good_fit
-        and (
-            now.fit.good_fit
-            or (
-                now.fit.problem == "shape"
-                and now.fit.rp_ohm < _SURE_PID_RP_RATIO * before.fit.rp_ohm
-            )
-        )
-    ]
+    pairs = [(now, before) for now, before in pairs if _telling(now.fit, before.fit)]
     if not pairs:
         return Diagnosis("cannot_tell", "bad_fit")
     now, before = min(pairs, key=lambda pair: sum(abs(p.cell_bias_v or 0) for p in pair))

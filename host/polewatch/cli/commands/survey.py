@@ -37,7 +37,7 @@ def command(
         for note in notes:
             warn(note)
         for readings in strings:
-            results.append({"file": path} | survey_result(readings, pole))
+            results.append(survey_result(path, readings, pole))
             (print_json if as_json else print_survey)(results[-1])
 
     for_each_file(files, answer, (lambda: plot_surveys(results, plot)) if plot else None)
