@@ -44,7 +44,8 @@ class Number(Setting):
 
     def accepts(self) -> str:
         kind = "a number" if self.decimals else "a whole number"
-        return ("%s from %s to %s %s" % (kind, self.low, self.high, self.unit)).strip()
+        high = self.high.rstrip("0").rstrip(".") if self.decimals else self.high
+        return ("%s from %s to %s %s" % (kind, self.low, high, self.unit)).strip()
 
     def parse(self, text: str) -> int | None:
         if text == UNSET and self.default == UNSET:

@@ -4,9 +4,10 @@ import importlib
 import os
 import sys
 from collections.abc import Iterable
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from polewatch.cli.output import plain
 from polewatch.errors import PolewatchError
@@ -39,16 +40,28 @@ def _root(
     """
 
 
+class _InOrderOfUse(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [name for name in COMMANDS if name in self.commands]
+
+
 def build_app(names: Iterable[str] = COMMANDS) -> typer.Typer:
     # Plain help: loading rich's renderer would double the start-up time.
-    app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+    app = typer.Typer(
+        cls=_InOrderOfUse,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        no_args_is_help=True,
+    )
     app.callback()(_root)
     for name in names:
         module = importlib.import_module(f"polewatch.cli.commands.{name.replace('-', '_')}")
         if isinstance(module.command, typer.Typer):
             app.add_typer(module.command, name=name)
         else:
-            app.command(name)(module.command)
+            # Given whole, the summary wraps in the list of commands instead of being cut.
+            summary = " ".join(module.command.__doc__.partition("\n\n")[0].split())
+            app.command(name, short_help=summary)(module.command)
     return app
 
 
