@@ -101,6 +101,7 @@ class BiasControl:
             "mode": self._settings["bias_mode"],
             "phase": codes.PHASES[treatment.phase],
             "blockers": codes.names(policy.blocked, codes.REASONS),
+            "held_back_by": codes.names(policy.held_back_by, codes.REASONS),
             "faults": codes.names(self._switch.faults, codes.FAULTS),
             "relay_test": self._relay_test,
             "nights": treatment.nights,
@@ -125,8 +126,8 @@ class BiasControl:
         """Close and open once with the supply disabled. It is over when this returns."""
         self.step(ticks_ms(), True)
         supply_v = self._sample.supply_v
-        if self._settings["earthing"] not in ("floating", None):
-            raise ValueError("an earthed array gets no bias, so its relay stays open")
+        if self._settings["earthing"] != "floating":
+            raise ValueError("the relay stays open on an earthed array: it needs earthing=floating")
         if self._switch.faults:
             raise ValueError("a fault is latched: mend it and run `polewatch clear-fault` first")
         if supply_v is None or self._policy.blocked & codes.READINGS_STALE:

@@ -116,6 +116,7 @@ def test_every_name_has_a_sentence():
 def explained(*blockers, **changes):
     status = {"relay": False, "faults": [], "phase": "nightly", "nights": 0, "tonight_s": 0}
     status.update(blockers=("door_open", "technician") + blockers, start_loss_bp=None)
+    status["held_back_by"] = []
     status.update(changes)
     return sentences.explain(status)
 
@@ -133,6 +134,18 @@ def test_explain_says_by_day_what_will_block_the_night():
     said = explained("wetness_lost", "light", "sun_up")
     assert "wetness grid" in said and "can start" not in said
     assert "check the clock and the site" in explained("light")
+
+
+def test_by_day_it_is_known_why_last_night_had_no_bias():
+    rig = Rig()
+    rig.force["door_open"] = True
+    rig.run(16 * HOUR_MS)
+    held_back_by = codes.names(rig.policy.held_back_by, codes.REASONS)
+    assert held_back_by == ["door_open"]
+    assert "the door read open" in explained("light", "sun_up", held_back_by=held_back_by)
+    assert "Last night" not in explained(held_back_by=held_back_by)  # a visit by night
+    rig.force.clear()
+    assert rig.nights(1)[0] and not rig.policy.held_back_by
 
 
 def test_explain_shows_what_treatment_has_done():

@@ -61,6 +61,14 @@ def test_treatment_pauses_while_the_detector_is_undecided():
     assert treated(rig, BETTER, 1) == "x"
 
 
+def test_a_course_remembers_the_loss_that_it_began_with():
+    rig = at_noon(bias_mode="course", bias_course_nights="2")
+    treated(rig, SICK, 1)
+    rig.reboot()
+    treated(rig, BETTER, 2)
+    assert (rig.policy.treatment.start_loss_bp, rig.policy.treatment.loss_bp) == (400, 50)
+
+
 def test_a_course_counts_nights_with_bias_and_survives_reboots():
     rig = at_noon(bias_mode="course", bias_course_nights="2")
     assert treated(rig, HEALTHY, 1) == "x"

@@ -18,6 +18,7 @@ _VERSION = const(1)
 _FORMAT = "<BHBB" + "Biiii" + "BBiiBi"
 _SETTLED_STATES = (ON, IDLE)
 _REST_MS = const(600_000)
+_NOT_KNOWN_TO_BE_NIGHT = codes.SUN_UP | codes.CLOCK_INVALID
 FRESH_MS = const(1500)  # the oldest reading that may keep the supply or the relay on
 
 
@@ -33,6 +34,7 @@ class Policy:
         self.treatment = Treatment()
         self.blocked = 0  # every reason against bias at the last step
         self.stopped_by = codes.STOPPED  # the reasons that ended the latest use
+        self.held_back_by = 0  # the reasons that last stood against a night that had no bias
         self.was_cut_off = False  # the loaded state was saved with the relay closed
         self._night = Night()
         self._rest_ms = 0
@@ -56,10 +58,7 @@ class Policy:
 
     def observe(self, verdict: int, cause: int, recovered: bool, loss_bp: int) -> None:
         """Pass on the detector's view. Repeating it does no harm."""
-        treatment = self.treatment
-        phase, nights = treatment.phase, treatment.nights
-        treatment.observe(verdict, cause, recovered, loss_bp)
-        if treatment.phase != phase or treatment.nights != nights:
+        if self.treatment.observe(verdict, cause, recovered, loss_bp):
             self.unsaved = True
 
     def step(self, now: Inputs) -> int | None:
@@ -76,6 +75,8 @@ class Policy:
         if switch.faults:
             blocked |= codes.FAULT
         self.blocked = blocked
+        if not blocked & _NOT_KNOWN_TO_BE_NIGHT:
+            self.held_back_by = 0 if self.budget.used_ms else blocked
 
         if blocked or state != ON:
             switch.advance(now, not blocked)

@@ -70,6 +70,12 @@ _NOT_WANTED = ("not_needed", "course_done", "no_progress")
 _GONE_BY_NIGHT = (
     "light", "sun_up", "wet", "time_spent", "charge_spent", "starts_spent", "resting",
 )  # fmt: skip
+_ONLY_SEEN_AT_NIGHT = {
+    "door_open": "the door read open (check its switch and wire)",
+    "technician": "USB was plugged in",
+    "light": "the string saw light (check for lamps, and the clock)",
+    "wet": "the glass was wet",
+}
 
 # The unit of the `value` in a fault_latched event.
 _FAULT_UNITS = {
@@ -112,6 +118,14 @@ def _progress(status: dict) -> list[str]:
     return said
 
 
+def _last_night(held_back_by: list[str], blockers: list[str]) -> list[str]:
+    """What a visit by day cannot see: a door switch that never reads shut, or dew until dawn."""
+    passed = [name for name in held_back_by if name in _ONLY_SEEN_AT_NIGHT]
+    if not passed or "sun_up" not in blockers:
+        return []
+    return ["Last night had no bias: %s." % " and ".join(_ONLY_SEEN_AT_NIGHT[n] for n in passed)]
+
+
 def _obstacles(blockers: list[str]) -> list[str]:
     """Whoever asks is at the box with a laptop, and wants to know what happens once they leave."""
     others = [name for name in blockers if name not in _AT_THE_BOX]
@@ -140,5 +154,5 @@ def explain(status: dict) -> str:
             return REASONS[name]
     said = [PHASES.get(status["phase"], status["phase"])] + _progress(status)
     if not any(name in blockers for name in _NOT_WANTED):
-        said += _obstacles(blockers)
+        said += _last_night(status["held_back_by"], blockers) + _obstacles(blockers)
     return " ".join(said)

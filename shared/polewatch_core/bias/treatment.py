@@ -34,17 +34,23 @@ class Treatment:
         self.nights += 1
         self._follow_course()
 
-    def observe(self, verdict: int, cause: int, recovered: bool, loss_bp: int) -> None:
+    def observe(self, verdict: int, cause: int, recovered: bool, loss_bp: int) -> bool:
+        """True when there is something new to save."""
         # An alarm that is only held, behind a dead tap or inverter, cannot show any progress.
         self._decided = cause == CAUSE_PID if verdict == PID else verdict != UNDECIDED
         if not self._decided:
-            return
+            return False
         self.loss_bp = loss_bp
+        if self.phase >= codes.PHASE_NIGHTLY and not self.nights and self.start_loss_bp is None:
+            self.start_loss_bp = loss_bp
+            return True
         phase = self._next_phase(verdict == PID, recovered and verdict != PID)
-        if phase is not None:
-            if self.phase in _WAITING_PHASES:
-                self.start_loss_bp = loss_bp
-            self._enter(phase)
+        if phase is None:
+            return False
+        if self.phase in _WAITING_PHASES:
+            self.start_loss_bp = loss_bp
+        self._enter(phase)
+        return True
 
     def blocks(self) -> int:
         blocked = 0

@@ -59,6 +59,24 @@ def test_a_welded_contact_keeps_the_supply_off_and_cannot_be_cleared(site):
     assert_latched_until_cleared(site, "contact_welded")
 
 
+def test_a_contact_found_closed_at_rest_never_gets_the_supply(site):
+    board = site.start()
+    board.inject(contact="welded")
+    board.run_for(2 * UNTIL_CLOSED_S)
+    assert not board.supply_history and site.status()["faults"] == ["contact_welded"]
+
+
+def test_a_supply_that_will_not_switch_off_is_cut_off_by_the_contact(site):
+    """The one case in which opening under load is the lesser harm."""
+    board = site.start_closed()
+    board.inject(supply="stuck_on", door_open=True)
+    board.run_for(2)
+    assert not board.contact_closed
+    board.run_for(60)
+    board.inject(door_open=False)
+    assert_latched_until_cleared(site, "supply_stuck_on")
+
+
 def test_a_broken_auxiliary_wire_stops_bias(site):
     board = site.start_closed()
     site.assert_opens(lambda: board.inject(broken_wires=["aux"]))
@@ -94,8 +112,9 @@ def test_the_relay_test_is_refused_unless_the_supply_is_seen_to_be_dead(site):
         with pytest.raises(RefusedError, match=why):
             site.test_relay()
     board.inject(supply="ok")
-    assert site.command("config", "set", "bias_mode=off", "earthing=negative").code == 0
-    board.run_for(11)
-    with pytest.raises(RefusedError, match="earthed"):
-        site.test_relay()
+    for earthing in ("negative", "unset"):
+        assert site.command("config", "set", "bias_mode=off", f"earthing={earthing}").code == 0
+        board.run_for(11)
+        with pytest.raises(RefusedError, match="earthing=floating"):
+            site.test_relay()
     assert not board.contact_history

@@ -6,6 +6,7 @@ import pytest
 
 from bias_hil_support import NIGHT_S, UNTIL_CLOSED_S
 from hil_support import DAY_S, HOUR_S, NOON_S
+from polewatch_emulator.world import Scenario, Site
 
 UPSETS = {
     "light": ("light", lambda board: board.inject(light=True)),
@@ -123,6 +124,31 @@ def test_taps_unplugged_under_a_low_sun_close_nothing(site):
     site.start(NOON_S + 6 * HOUR_S).inject(unplugged=["neg", "pos"])
     site.assert_stays_open()
     assert set(site.status()["blockers"]) == {"technician", "sun_up"}
+
+
+@pytest.mark.parametrize(
+    ("latitude_deg", "utc_hour", "closes"),
+    [(-78, 12, True), (78, 0, False), (-45, 18, True), (45, 18, False)],
+    ids=["polar_night_at_noon", "polar_day_at_midnight", "southern_winter", "northern_summer"],
+)
+def test_the_sun_in_june_round_the_world(site, latitude_deg, utc_hour, closes):
+    start_s = datetime(2026, 6, 21, utc_hour, tzinfo=UTC).timestamp()
+    board = site.start(start_s, scenario=Scenario(Site("there", latitude_deg, 0, 0)))
+    board.inject(unplugged=["neg", "pos"])  # leaves only the sun as a witness
+    place = (f"latitude_deg={latitude_deg}", "longitude_deg=0")
+    assert site.command("config", "set", *place).code == 0
+    if closes:
+        site.wait_until_closed()
+    else:
+        site.assert_stays_open()
+        assert "sun_up" in site.status()["blockers"]
+
+
+def test_status_by_day_tells_of_a_door_switch_that_never_reads_shut(site):
+    board = site.start(NOON_S + 16 * HOUR_S)
+    board.inject(door_open=True)
+    site.assert_stays_open(2 * HOUR_S)
+    assert "Last night had no bias: the door read open" in site.status()["why"]
 
 
 def test_a_clock_that_says_midnight_at_noon_closes_nothing(site, monkeypatch):

@@ -7,6 +7,7 @@ from bias_hil_support import UNTIL_CLOSED_S
 from polewatch_core import frames
 
 RELAY_AND_SUPPLY_PINS = (15, 16)
+CONTACT_TRAVEL_S = 0.02
 BUSY_FOR_A_MINUTE = "import time; time.sleep(60)"
 
 
@@ -52,7 +53,8 @@ def test_a_power_cut_opens_it(site):
 def test_mpremote_opens_it_and_the_node_restarts_afterwards(site):
     board = site.start_closed()
     site.assert_opens_for_host(lambda: site.mpremote("exec", "pass"))
-    assert board.contact_history[-1].time_s <= board.resets[0].time_s
+    # By the firmware's own hand, and not a second later by the hold circuit.
+    assert board.contact_history[-1].time_s <= board.resets[0].time_s + CONTACT_TRAVEL_S
     site.wait_until_closed()
 
 
