@@ -48,6 +48,11 @@ _COLUMNS = (
     Column("clock", "text", required=False),
     Column("settings", "text", required=False),
 )
+# Only on request: the verdict does not use them, so they must not get a file refused.
+_CLIMATE_COLUMNS = (
+    Column("temperature_c", unit="degC", required=False),
+    Column("humidity_pct", unit="%", required=False),
+)
 
 
 @dataclass(frozen=True)
@@ -58,9 +63,11 @@ class LoggedString:
     notes: list[str]
 
 
-def read_string_logs(path: Path, options: TableOptions | None = None) -> list[LoggedString]:
+def read_string_logs(
+    path: Path, options: TableOptions | None = None, *, climate: bool = False
+) -> list[LoggedString]:
     """One for each name in the node column, in the order of the file."""
-    table = read_table(path, _COLUMNS, options)
+    table = read_table(path, _COLUMNS + _CLIMATE_COLUMNS * climate, options)
     if "node" not in table:
         return [_one_string(table, None)]
     places: dict[str, int] = {}
@@ -76,7 +83,7 @@ def read_string_logs(path: Path, options: TableOptions | None = None) -> list[Lo
 
 
 def _one_string(table: Table, name: str | None) -> LoggedString:
-    columns = {column.name: table[column.name] for column in _COLUMNS if column.name in table}
+    columns = {c.name: table[c.name] for c in _COLUMNS + _CLIMATE_COLUMNS if c.name in table}
     label = table.name if name is None else f"{table.name}, {shown(name)}"
     exported = "clock" in table and "duration_s" in table
     if not exported:  # a node's records stay just as the node saw them

@@ -2,7 +2,7 @@
 
 from ..compat import const
 from .bands import HIGHEST, LOWEST, MEDIAN, PER_BAND
-from .readings import FAINT, MEDIUM, STRONG, WEAK
+from .readings import FAINT, MEDIUM, STRONG
 from .shunt import loss_bp, relative_bp, step_loss_bp
 
 TYPE_CHECKING = False

@@ -21,7 +21,7 @@ def _walk(node: object, data: bytearray | bytes, at: int) -> int:
     fields = node if is_array else node.__dict__
     for key in range(len(fields)) if is_array else sorted(fields):  # type: ignore[arg-type]
         value = fields[key]  # type: ignore[index]
-        if not isinstance(value, (int, bool)):  # noqa: UP038
+        if not isinstance(value, (int, bool)):
             at = _walk(value, data, at)
             continue
         if isinstance(data, bytearray):
