@@ -1,6 +1,6 @@
 """A string's stress, leakage and PID over the years, from a year of weather."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -45,6 +45,7 @@ class Installation:
     soiled: float  # 0 to 1
     bias_v: float = 1000.0  # magnitude
     bias_hours: float = 6.0  # a night, less the wet part of them: the node pauses on wet glass
+    recovery: Recovery = field(default_factory=Recovery)
 
     @property
     def stack_ohm_cm2(self) -> float:
@@ -107,14 +108,14 @@ def forecast(
     stress_v = exposure.stress_v.mean(axis=1)
 
     growth = law.dose_per_hour(exposure).sum(axis=1) * climate.hours
-    thermal = float(Recovery().rate_per_hour(climate.temperature_c).mean()) * _YEAR_H
+    thermal = float(site.recovery.rate_per_hour(climate.temperature_c).mean()) * _YEAR_H
     decays = {"no_bias": 0.0, "thermal_recovery": thermal}
     bias = _bias_year(climate, conductance_s, site) if site.earthing == "floating" else None
     if bias:
-        decays["night_bias"] = thermal + bias.decay
+        decays["night_bias"] = bias.decay  # without heat's share, which is not the bias's doing
+    doses = {case: _dose_by_year(site.recovery, growth, d, years) for case, d in decays.items()}
     losses = {
-        case: _losses(law.loss(_dose_by_year(growth, decay, years), stress_v), climate, site)
-        for case, decay in decays.items()
+        case: _losses(law.loss(dose, stress_v), climate, site) for case, dose in doses.items()
     }
 
     distance_cm = np.linspace(0, 50 * site.sheet.width_m, 21)
@@ -158,21 +159,22 @@ def _bias_year(climate: GlassClimate, conductance_s: Floats, site: Installation)
     night_c, dry = climate.temperature_c[night], climate.wetness[night] <= _WET_ABOVE
     row_h = site.bias_hours * 365 / night.sum()
     charge_c = site.bias_v * conductance_s[night] * row_h * 3600
-    recovery = Recovery()
+    recovery = site.recovery
     rate = recovery.rate_per_hour(night_c, site.bias_v) - recovery.rate_per_hour(night_c)
+    decay = rate * recovery.healing_hours(site.bias_hours, night_c) * 365 / night.sum()
     return BiasYear(
         float(dry.sum() * row_h),
         float(charge_c[dry].sum()),
         float(charge_c[~dry].sum()),
-        float(rate[dry].sum() * row_h),
+        float(decay[dry].sum()),
     )
 
 
-def _dose_by_year(growth: Floats, decay: float, years: int) -> Floats:
+def _dose_by_year(recovery: Recovery, growth: Floats, decay: float, years: int) -> Floats:
     dose = worst = np.zeros_like(growth)
     history = [dose]
     for _ in range(years * _STEPS_A_YEAR):
-        dose, worst = Recovery().step(dose, worst, growth / _STEPS_A_YEAR, decay / _STEPS_A_YEAR)
+        dose, worst = recovery.step(dose, worst, growth / _STEPS_A_YEAR, decay / _STEPS_A_YEAR)
         history.append(dose)
     return np.array(history[::_STEPS_A_YEAR])
 

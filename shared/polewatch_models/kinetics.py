@@ -77,6 +77,12 @@ class Recovery:
     biased_hours: float = 20.0  # time constant at 25 °C and 1000 V
     biased_activation_ev: float = 0.3
     lasting_share: float = 0.15  # of the worst √loss so far; it never recovers
+    lag_hours: float = 0.0  # at 25 °C, before healing starts; one sample showed it, another not
+
+    def healing_hours(self, hours: Values, temperature_c: Values) -> Values:
+        """What the lag leaves of a spell that follows stress. Heat shortens the lag."""
+        lag_h = self.lag_hours / arrhenius(temperature_c, self.thermal_activation_ev, 25)
+        return np.maximum(hours - lag_h, 0)
 
     def rate_per_hour(self, temperature_c: Values, healing_v: Values = 0.0) -> Values:
         """`healing_v` is the bias in the direction that heals."""

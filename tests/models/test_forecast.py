@@ -11,7 +11,7 @@ from polewatch_models import surface
 from polewatch_models.chamber import IEC_CONDITION
 from polewatch_models.forecast import GlassClimate, Installation, forecast, leakage_of
 from polewatch_models.forecast_laws import ChamberLaw, ChargeLaw
-from polewatch_models.kinetics import hacke_loss
+from polewatch_models.kinetics import Recovery, hacke_loss
 from polewatch_models.leakage_fit import fit_leakage
 from polewatch_models.module import Datasheet
 
@@ -83,7 +83,13 @@ def test_bias_heals_only_while_the_glass_is_dry():
     miami = climate_of("miami")
     soaked = run(replace(miami, wetness=np.ones_like(miami.wetness)))
     assert soaked.bias.hours == soaked.bias.charge_c == 0 < soaked.bias.wet_charge_avoided_c
-    assert worst(soaked, "night_bias") == worst(soaked, "thermal_recovery")
+    assert worst(soaked, "night_bias") == worst(soaked)
+
+
+def test_a_lag_longer_than_the_nights_bias_leaves_it_useless():
+    short, long = (run(recovery=Recovery(lag_hours=hours)) for hours in (2, 24))
+    assert 0 < short.bias.decay < 0.7 * run().bias.decay
+    assert worst(long, "night_bias") == worst(long)
 
 
 def test_steady_weather_gives_back_the_chambers_law():

@@ -74,6 +74,11 @@ def test_bias_heals_nearly_all_in_100_hours_but_never_all():
     assert loss_left(1e6, 25, 1000) > 0.02
 
 
+def test_recovery_may_lag_and_heat_shortens_the_lag():
+    cold, usual, hot = Recovery(lag_hours=2).healing_hours(6, np.array([5, 25, 45]))
+    assert 0 == cold < usual == 4 < hot < 6
+
+
 def test_heat_heals_slowly_and_the_wrong_polarity_adds_nothing():
     assert loss_left(100, 70, 0) < loss_left(100, 25, 0) == loss_left(100, 25, -1000)
     assert loss_left(100, 25, 0) > 0.98

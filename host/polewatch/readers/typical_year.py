@@ -19,6 +19,7 @@ _STARTS = {
     "TMY3": r".*\nDate \(MM/DD/YYYY\),",
     "NSRDB": r"Source,Location ID,",
     "PVGIS": r"Latitude \(decimal degrees\):(?:.*\n){3,5}month,year",
+    "PVGIS JSON": r'\{\s*"inputs":\s*\{\s*"location"',
 }
 _MOST_LINES = 500_000
 # The formats mark a missing value with a number outside these.
@@ -59,7 +60,7 @@ def read_typical_year(text: str, kind: str, path: Path) -> TypicalYear:
         raise InputError(f"{path} has more than {_MOST_LINES} lines. Give fewer years.")
     from pvlib import iotools  # takes a second, which a plain table need not wait for
 
-    parse = {"EPW": _epw, "TMY2": _tmy2, "TMY3": _tmy3, "NSRDB": _nsrdb, "PVGIS": _pvgis}[kind]
+    parse = {"EPW": _epw, "TMY2": _tmy2, "TMY3": _tmy3, "NSRDB": _nsrdb}.get(kind, _pvgis)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -134,5 +135,9 @@ def _nsrdb(iotools: Any, text: str) -> _Parsed:
 
 
 def _pvgis(iotools: Any, text: str) -> _Parsed:
+    if text.startswith("{"):
+        data, about = iotools.read_pvgis_tmy(io.StringIO(text), "json")
+        site = about["inputs"]["location"]
+        return _Parsed(data, site, "", site.get("irradiance_time_offset", 0))
     data, about = iotools.read_pvgis_tmy(io.BytesIO(text.encode()), "csv")
     return _Parsed(data, about["inputs"], "", about["inputs"].get("irradiance time offset", 0))

@@ -150,6 +150,11 @@ def _sentence(result: dict[str, Any]) -> str:
     return f"{text}. The data fix all its parameters."
 
 
+def _three_digits(value: float) -> str:
+    """1480 rather than 1.48e+03."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
 def print_chamber(result: dict[str, Any]) -> None:
     say(result["summary"])
     if result["largest_loss_percent"] < 100 * MEASURABLE_LOSS:
@@ -165,12 +170,12 @@ def print_chamber(result: dict[str, Any]) -> None:
             f"  at {condition_text(Condition(**fit['reference']))}",
         ]
         for name, p in fit["parameters"].items():
-            known = "{:.3g} to {:.3g}".format(*p["interval"]) if p["fixed"] else ""
+            known = " to ".join(map(_three_digits, p["interval"] or ()))
             rows.append(
                 (
                     titles.pop(0) if titles else "",
                     name,
-                    f"{p['value']:.3g}" if p["fixed"] else f"({p['value']:.3g})",
+                    _three_digits(p["value"]) if p["fixed"] else f"({_three_digits(p['value'])})",
                     known or f"needs {p['needs']}",
                 )
             )

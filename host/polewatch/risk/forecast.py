@@ -14,17 +14,18 @@ from polewatch_models.stack import PID_THRESHOLD_A_CM2
 _NAMES = ("No bias, no healing", "No bias, healed by heat", "Night bias")
 CASE_NAMES = dict(zip(CASES, _NAMES, strict=True))
 _VERDICTS = {"at_risk": "At risk", "possible": "PID is possible", "low_risk": "Low risk"}
-_AT_RISK_PERCENT = 1.0
+_MEASURABLE_PERCENT, _AT_RISK_PERCENT = 1.0, 5.0
 
 
-def _verdict(stressed: bool, least: float, most: float, is_bound: bool) -> str:
+def _verdict(stressed: bool, loss_percent: float, is_bound: bool) -> str:
+    """Healing by heat has no say: its rate is a guess, and would rank cold sites above hot ones."""
     if not stressed:
         return "clean"
-    if most < _AT_RISK_PERCENT:
+    if loss_percent < _MEASURABLE_PERCENT:
         return "low_risk"
     if is_bound:
         return "undecided"
-    return "at_risk" if least >= _AT_RISK_PERCENT else "possible"
+    return "at_risk" if loss_percent >= _AT_RISK_PERCENT else "possible"
 
 
 def forecast_result(
@@ -34,10 +35,10 @@ def forecast_result(
     unbiased = outcome.losses["no_bias"].by_module[:, worst]
     healed = outcome.losses["thermal_recovery"].by_module[-1, worst]
     biased, bias = outcome.losses.get("night_bias"), outcome.bias
-    lost = np.flatnonzero(unbiased >= _AT_RISK_PERCENT)
+    lost = np.flatnonzero(unbiased >= _MEASURABLE_PERCENT)
     tested = law if isinstance(law, ChamberLaw) and stressed else None
     return {
-        "verdict": _verdict(stressed, healed, unbiased[-1], bool(tested and tested.is_bound)),
+        "verdict": _verdict(stressed, unbiased[-1], bool(tested and tested.is_bound)),
         "law": law.law,
         "chamber_covers_years": tested and tested.tested_dose / outcome.dose_per_year,
         "modules": site.modules,
@@ -93,7 +94,6 @@ def forecast_sentence(result: dict[str, Any]) -> str:
             f"Clean: no module of this {result['cell_type']} string sees the voltage that causes "
             f"PID, so none is forecast at {result['site']}."
         )
-    most, least = (f"{result[f'loss{key}_percent']:.1f}" for key in ("", "_healed_by_heat"))
     span = f"in {result['years']} year{'s' * (result['years'] > 1)}"
     stress = (
         f"at {result['site']}: module {result['worst_position']} sits at "
@@ -106,10 +106,13 @@ def forecast_sentence(result: dict[str, Any]) -> str:
             f"{_years(result['chamber_covers_years'])} here; the losses given are the most that "
             "it allows. Test for longer."
         )
-    loss = f"{most} % of its power {span}"
-    if least != most:
-        loss = f"{least} to {loss}, depending on how much heat heals it"
-    text = f"{_VERDICTS[result['verdict']]} {stress}. It loses {loss}"
+    subject = "If it is prone to PID, it" if result["law"] == "charge" else "It"
+    onset = result["first_year_over_1_percent"]
+    early = f"1 % by year {onset} and " if onset and onset < result["years"] else ""
+    text = (
+        f"{_VERDICTS[result['verdict']]} {stress}. {subject} loses {early}up to "
+        f"{result['loss_percent']:.1f} % of its power {span}"
+    )
     if result["loss_with_bias_percent"] is None:
         return text + ". An earthed string cannot take night bias."
     return text + f", or {result['loss_with_bias_percent']:.1f} % with night bias."
@@ -140,7 +143,7 @@ def print_forecast(result: dict[str, Any]) -> None:
         (
             "Module (1 = negative pole)",
             "To earth",
-            "Charge a year",
+            "Harmful charge a year",
             f"Most loss, year {result['years']}",
         ),
     )
@@ -170,6 +173,7 @@ def _print_losses(result: dict[str, Any]) -> None:
         ),
         ["Year", *(CASE_NAMES[case] for case in cases)],
     )
+    say("Healing by heat is a guess. Sentinel modules (polewatch trend) show whether it wins here.")
     if (covered := result["chamber_covers_years"]) and covered < result["years"]:
         say(f"The chamber test stands for {_years(covered)} here. Later losses are extrapolated.")
     if result["bias_hours_per_year"] is not None:

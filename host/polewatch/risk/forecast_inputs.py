@@ -141,6 +141,7 @@ class Inputs:
         soiling: str | None,
         bias_v: float | None,
         bias_hours: float | None,
+        lag_hours: float | None,
     ) -> Installation:
         if modules * sheet.voc_v > _HIGHEST_STRING_V:
             raise InputError(
@@ -155,8 +156,8 @@ class Inputs:
         recovery = Recovery()
         self.assumed["recovery"] = (
             f"time constant {recovery.thermal_hours:g} h at 25 °C "
-            f"({recovery.thermal_activation_ev} eV); {recovery.lasting_share:.0%} of the worst "
-            "dose stays"
+            f"({recovery.thermal_activation_ev} eV); {100 * recovery.lasting_share:g} % "
+            "of the worst dose stays"
         )
         if earthing != "floating":
             return Installation(sheet, modules, earthing, cell_type, leakage, soiled)
@@ -167,8 +168,9 @@ class Inputs:
             f"time constant {recovery.biased_hours:g} h at 25 °C and 1000 V "
             f"({recovery.biased_activation_ev} eV)"
         )
+        recovery = Recovery(lag_hours=self.or_assume("recovery_lag", lag_hours, 0, " h"))
         return Installation(
-            sheet, modules, earthing, cell_type, leakage, soiled, bias_v, bias_hours
+            sheet, modules, earthing, cell_type, leakage, soiled, bias_v, bias_hours, recovery
         )
 
     def law(

@@ -58,4 +58,5 @@ def _plot_density(axes: Any, density: dict[str, Any]) -> None:
         xlabel="Distance from the frame (cm)",
         ylabel="Harmful leakage at 40 °C (nA/cm²)",
     )
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=1)

@@ -144,6 +144,8 @@ def plot_insulation(curves: Sequence[InsulationCurve], system_v: float, path: Pa
             leakage.plot(
                 volts, [1e9 * curve.leakage_at(v) for v in volts], ":", color=line.get_color()
             )
+    if len(leakage.lines) > curve_count:
+        leakage.plot([], [], ":", color=GREY, label="extrapolated")
     leakage.axvline(system_v, color=GREY, linewidth=1, label="system voltage")
     resistance.set(xlabel="Test voltage (V)", ylabel="Insulation resistance (GΩ)")
     leakage.set(xlabel="Test voltage (V)", ylabel="Leakage (nA)")

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from polewatch_emulator.world import SCENARIOS, Scenario, World, simulate_log, with_loss_after
+from polewatch_emulator.world.climate import weather_at
 
 DAY_S = 86400
 START_S = 1_775_019_600  # midnight in Miami, 1 April
@@ -62,6 +63,25 @@ def test_morning_shade_is_gone_by_noon():
     added, hour = dvop(now) - dvop(healthy), (now.time_s - START_S) % DAY_S / 3600
     assert np.nanmin(added[hour < 9]) < -20
     assert np.nanmax(np.abs(added[hour > 11])) < 1e-6
+
+
+def test_shade_vanishes_under_cloud():
+    now, healthy = lived(Scenario(shade="noon"), days=20)[1], lived(Scenario(), days=20)[1]
+    sky, added = weather_at(Scenario().site, now.time_s), dvop(now) - dvop(healthy)
+    noon = np.abs(sky.hour_angle_deg) < 20
+    assert added[noon & (sky.beam_w_m2 > 400)].min() < -20
+    assert added[noon & (sky.beam_w_m2 < 0.01 * sky.diffuse_w_m2)].min() > -1.5
+
+
+def test_healthy_modules_differ_in_very_weak_light():
+    days = [lived(Scenario(seed=seed), days=1, step_s=600)[1] for seed in range(6)]
+    weak, strong = (
+        np.mean(
+            [np.abs(dvop(now)[abs(now.irradiance_w_m2 / light - 1) < 0.5]).mean() for now in days]
+        )
+        for light in (25, 700)
+    )
+    assert weak > 2 * strong
 
 
 def test_an_open_tap_reads_nothing_and_clipping_caps_the_power():

@@ -26,6 +26,14 @@ def test_verdicts(forecast, flags, verdict):
     assert forecast(*flags, "--json").json["verdict"] == verdict
 
 
+def test_a_hotter_site_never_gets_the_milder_verdict(polewatch):
+    cold, hot = (
+        polewatch("forecast", site, "--earthing", "positive", "--years", 12, "--json").json
+        for site in ("sand_point", "greensboro")
+    )
+    assert (cold["verdict"], hot["verdict"]) == ("possible", "at_risk")
+
+
 def test_florida_passes_about_the_detectable_charge_in_a_year_at_600_volts(polewatch):
     found = polewatch("forecast", "miami", "--modules", 22, "--earthing", "positive", "--json").json
     assert found["stress_voltage_v"] == approx(-600, rel=0.03)
@@ -41,7 +49,7 @@ def test_the_text_and_the_plot(forecast, tmp_path):
 
 
 def test_what_is_given_is_no_longer_listed_as_assumed(forecast):
-    given = {"modules": 20, "earthing": "floating", "soiling": 0.5, "bias_hours": 4}
+    given = {"modules": 20, "earthing": "floating", "soiling": 0.5, "recovery_lag": 4}
     flags = [word for key, value in given.items() for word in (f"--{key.replace('_', '-')}", value)]
     before, after = (forecast(*some, "--json").json for some in ((), flags))
     assert before["assumed"].keys() - after["assumed"].keys() == given.keys()

@@ -1,5 +1,6 @@
 """The same made-up weather, written in each format, must come out as one climate."""
 
+import json
 from functools import cache
 from pathlib import Path
 
@@ -61,13 +62,22 @@ def pvgis():
         yield f"{t:%Y%m%d:%H%M},{','.join(map(str, values))}"
 
 
+def pvgis_json():
+    site = {"latitude": 0, "longitude": 0, "irradiance_time_offset": 0.5}
+    names = ("time(UTC)", "G(h)", "Gb(n)", "Gd(h)", "T2m", "RH")
+    rows = [(f"{t:%Y%m%d:%H%M}", *map(int, values)) for t, *values in hours()[:240]]
+    hourly = [dict(zip(names, row, strict=True)) for row in rows]
+    outputs = {"months_selected": [], "tmy_hourly": hourly}
+    yield json.dumps({"inputs": {"location": site}, "outputs": outputs, "meta": {"inputs": {}}})
+
+
 def table(rows=slice(240), header="time,ghi,temp_air,rh"):
     yield header
     for t, ghi, _, _, air, rh in hours()[rows]:
         yield f"{t:%Y-%m-%d %H:%M},{ghi},{air},{rh}"
 
 
-@pytest.mark.parametrize("lines", [epw, tmy3, nsrdb, pvgis])
+@pytest.mark.parametrize("lines", [epw, tmy3, nsrdb, pvgis, pvgis_json])
 def test_each_format_gives_the_tables_climate_at_the_right_hour(written, lines):
     plain, found = read(written(*table())).climate, read(written(*lines()), tilt_deg=0).climate
     # January's sun stands 23° off the zenith, which the made-up ghi ignores.

@@ -66,6 +66,9 @@ def command(
     years: Annotated[int, _flag("N", "How far to look ahead (25).")] = 25,
     bias_voltage: Annotated[float | None, _flag("VOLTS", "Of the night bias (1000).")] = None,
     bias_hours: Annotated[float | None, _flag("HOURS", "Of bias in a dry night (6).")] = None,
+    recovery_lag: Annotated[
+        float | None, _flag("HOURS", "Of each night's bias before healing starts, at 25 °C (0).")
+    ] = None,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     *,
@@ -90,6 +93,7 @@ def command(
     check_flag("--tilt", tilt, 0, 90, "degrees")
     check_flag("--bias-voltage", bias_voltage and abs(bias_voltage), 0, 1500, "V")
     check_flag("--bias-hours", bias_hours, 0, 14, "h")
+    check_flag("--recovery-lag", recovery_lag, 0, 100, "h")
     if (log or node) and (encapsulant or moisture):
         raise InputError(
             "a log measures what --encapsulant and --moisture estimate. Give only one."
@@ -107,7 +111,15 @@ def command(
     leakage = fit.leakage if fit else inputs.stack_leakage(sheet, encapsulant, moisture)
     growth = inputs.law(chamber, law, sheet, cell_type)
     site = inputs.installation(
-        sheet, modules, earthing, cell_type, leakage, soiling, bias_voltage, bias_hours
+        sheet,
+        modules,
+        earthing,
+        cell_type,
+        leakage,
+        soiling,
+        bias_voltage,
+        bias_hours,
+        recovery_lag,
     )
     climate = read_weather(weather, table, tilt)
     for note in inputs.notes + climate.notes:
