@@ -17,15 +17,16 @@ _MOST_SPELLS = 5
 
 
 class Analyzer:
-    def __init__(self, engine: str, assignments: list[str], names: list[str], as_json: bool):
+    def __init__(
+        self, engine: str, assignments: list[str], names: list[str], as_json: bool
+    ) -> None:
         self._engine, self._names, self._as_json = engine, names, as_json
         self._run = replay_log if engine == "node" else analyze_log
         self._changes = checked_texts(split_pairs(assignments, "--set cell_type=n-type-ibc"))
         for name in self._changes:
             if name not in VERDICT_SETTINGS:
-                raise InputError(
-                    f"{name} has no bearing on the verdict. These do: {', '.join(VERDICT_SETTINGS)}."
-                )
+                known = ", ".join(VERDICT_SETTINGS)
+                raise InputError(f"{name} has no bearing on the verdict. These do: {known}.")
 
     def files(self, paths: list[Path], options: TableOptions) -> None:
         from polewatch.readers.string_log import read_string_logs

@@ -106,6 +106,10 @@ class Alarm:
         opposite_bp = self._limit_bp(-self.baseline_bp, existing_bp, limits) + limits.growth_bp
         self.opposite_votes = _vote(self.opposite_votes, evidence, -evidence.loss_bp - opposite_bp)
 
+    def expected_bp(self) -> int:
+        """Under an alarm it leans to recovery, but not so far that a shaded reference wins."""
+        return self.level_bp // 2 if self.raised else self.baseline_bp
+
     def points_to_reference(self, limits: Limits) -> bool:
         return not self.raised and self.opposite_votes >= 2 * _VOTE * limits.alarm_days
 
@@ -122,7 +126,7 @@ class Alarm:
         change = self.level_bp - self.levels.ago(_TREND_DAYS)
         if not self.peak_bp and self.level_bp < (self.baseline_bp + self.limit_bp) // 2:
             return states.TREND_STABLE
-        if abs(change) < 10 + abs(self.level_bp) // 8:
+        if abs(change) < 15 + abs(self.level_bp) // 8:
             return states.TREND_STABLE
         return states.TREND_WORSENING if change > 0 else states.TREND_RECOVERING
 

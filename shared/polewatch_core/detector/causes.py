@@ -21,6 +21,7 @@ class Causes:
         self.evens = Recent()
         self.learned = False
         self.baseline_bp = 0  # the deficit that does not depend on light
+        self.weak_bp = self.bright_bp = 0  # mean ΔVop over the baseline's days
         self.stepped = False  # it left the baseline within a day, which dirt does not
         self.bypass_days = 0
         self.scores = zeros(len(states.CAUSES))
@@ -63,13 +64,25 @@ class Causes:
         # Thresholds are voltages; near the maximum power point a deficit is 3/4 of one.
         mismatch_bp = limits.mismatch_bp * 3 // 4
         changed = self._follow(int(even), limits.soiling_bp * 3 // 4, limits.baseline_days)
+        widened = self._widens_with_light(profile, top, limits)
         if _shaded(profile, top, loss_bp, even):
             return states.CAUSE_SHADE
-        if abs(bright) > abs(weak) * 3 // 2 + mismatch_bp:
+        if widened or abs(bright) > abs(weak) * 3 // 2 + mismatch_bp:
             return states.CAUSE_MISMATCH
         if changed:
             return states.CAUSE_MISMATCH if self.stepped else states.CAUSE_SOILING
         return states.CAUSE_MISMATCH if abs(even) > mismatch_bp * 3 // 2 else states.CAUSE_NONE
+
+    def _widens_with_light(self, profile: "Sequence[float]", top: int, limits: Limits) -> bool:
+        """Since the baseline, far more has changed in bright light than in weak."""
+        weak_bp = int(profile[WEAK * PER_BAND + MEDIAN])
+        bright_bp = int(profile[top * PER_BAND + MEDIAN])
+        if self.evens.count <= limits.baseline_days:
+            self.weak_bp += (weak_bp - self.weak_bp) // self.evens.count
+            self.bright_bp += (bright_bp - self.bright_bp) // self.evens.count
+            return False
+        weak_change_bp = abs(weak_bp - self.weak_bp)
+        return abs(bright_bp - self.bright_bp) > 2 * weak_change_bp + limits.mismatch_bp * 2 // 3
 
     def _follow(self, even_bp: int, limit_bp: int, baseline_days: int) -> bool:
         """Whether the even deficit has left its baseline."""

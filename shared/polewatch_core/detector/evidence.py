@@ -3,7 +3,7 @@
 from ..compat import const
 from .bands import HIGHEST, LOWEST, MEDIAN, PER_BAND
 from .readings import FAINT, MEDIUM, STRONG
-from .shunt import loss_bp, relative_bp, step_loss_bp
+from .shunt import loss_bp, power_loss_bp, relative_bp, shunt_bp, step_loss_bp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,14 +47,14 @@ class Evidence:
         for cell in self.cells:
             cell.age = cell.age + days if cell.age < _LONG_AGO else _LONG_AGO
 
-    def weigh(self, profile: "Sequence[float]", baseline_bp: int, coarse: bool) -> bool:
+    def weigh(self, profile: "Sequence[float]", expected_bp: int, coarse: bool) -> bool:
         """False if the day says nothing."""
         faint, weak, medium, anchor = self.cells
         _find_anchor(profile, anchor)
         if anchor.age > _ANCHOR_KEPT_DAYS:
             return False
         for band in range(FAINT, STRONG):
-            self._choose_cell(profile, band, baseline_bp)
+            self._choose_cell(profile, band, shunt_bp(expected_bp))
         if faint.age and weak.age:
             return False
         # Two bands will do: a missing one is stood in for by its neighbour.
@@ -66,7 +66,7 @@ class Evidence:
             medium = weak
         if faint is medium:
             return False
-        self.loss_bp = weak.loss_bp
+        self.loss_bp = power_loss_bp(weak.loss_bp, anchor.dvop_bp, anchor.light)
         at = STRONG * PER_BAND + LOWEST
         strong_bp = profile[at] if profile[at + 1] else _DEEP_BP
         self.shunt_shaped = _shunt_shaped(faint, weak, medium, strong_bp, coarse)

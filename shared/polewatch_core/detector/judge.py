@@ -7,6 +7,7 @@ from .bands import CELLS, MEAN, MEDIAN, PER_BAND, zeros
 from .causes import Causes
 from .evidence import Evidence
 from .readings import STRONG
+from .shunt import shunt_bp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -49,11 +50,11 @@ class Watch:
             self.alarm.midday_days = 14
         elif self.alarm.midday_days:
             self.alarm.midday_days -= 1
-        if evidence.weigh(profile, self.alarm.baseline_bp if not self.alarm.raised else 0, coarse):
+        if evidence.weigh(profile, self.alarm.expected_bp(), coarse):
             self.age = 0
             self.alarm.add_day(evidence, short_days, limits)
         if not self.alarm.raised:
-            self.causes.add_day(profile, self.alarm.level_bp, limits)
+            self.causes.add_day(profile, shunt_bp(self.alarm.level_bp), limits)
 
     def decided(self) -> bool:
         return self.alarm.learned and self.age <= _STALE_DAYS

@@ -10,7 +10,9 @@ From here on the rules serve both engines: the node passes integers and the host
 from ..compat import const
 
 _OFFSET_BP = const(400)  # healthy modules and their taps differ by up to this much
+_HEALTHY_LOSS_BP = const(45)  # few sound modules have a poorer shunt
 _LARGE_LOSS_BP = const(120)
+_SEEN_PERCENT = const(70)  # of the true loss, in simulated modules, whose cells suffer unevenly
 
 
 def deficit_bp(dvop_bp: float) -> float:
@@ -48,6 +50,23 @@ def loss_bp(dvop_bp: float, light: float, anchor_bp: float, anchor_light: float)
     # Taking the smaller keeps both dirt and a missing substring from magnifying a small shunt.
     step = step_loss_bp(dvop_bp, light, anchor_bp, anchor_light)
     return loss if abs(loss) < abs(step) else step
+
+
+def power_loss_bp(ohmic_bp: int, anchor_bp: int, anchor_light: int) -> int:
+    """The power that goes with a shunt. One that is beyond doubt also owns the anchor's drop.
+
+    Two light levels see only the ohmic part of PID. Recombination, and cells that are already
+    dead in strong light, look like dirt to them.
+    """
+    # A missing substring is the likelier cause of a very low anchor, so it takes more.
+    beyond_bp = ohmic_bp - (_HEALTHY_LOSS_BP if anchor_bp > -2500 else _LARGE_LOSS_BP)
+    strong_bp = int(deficit_bp(anchor_bp) - _OFFSET_BP // 4) * anchor_light // 1000
+    return max(ohmic_bp, min(ohmic_bp + 2 * beyond_bp, strong_bp)) * 100 // _SEEN_PERCENT
+
+
+def shunt_bp(power_bp: int) -> int:
+    """The inverse, for a small loss."""
+    return power_bp * _SEEN_PERCENT // 100
 
 
 def _lever(light: float, anchor_light: float) -> float:

@@ -48,6 +48,8 @@ def _cause(analysis: Analysis, judge: Judge, settings: dict) -> str:
             f"The {_MODULES[analysis.tap]} falls further behind the weaker the light"
             f"{_figures(analysis)}, day after day: the mark of a shunt.{_loss(analysis)}"
         )
+    if analysis.cause == "none" and analysis.cleared_date:
+        return f"The {_MODULES[analysis.tap]} has recovered{_figures(analysis)}."
     if analysis.cause == "tap_fault":
         return _tap_fault(judge, settings)
     if analysis.cause == "too_little_data":

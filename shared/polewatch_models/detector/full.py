@@ -36,7 +36,11 @@ def analyze_log(log: StringLog, settings: dict | None = None) -> Analysis:
     }
     analysis = history.analysis(judge, settings, figures)
     if analysis.verdict != "undecided":
-        loss, low, high = estimate_loss(judge, Limits(settings))
+        loss, low, high = estimate_loss(
+            judge.watches[judge.leading].alarm,
+            analysis.dvop_strong_percent,
+            settings["current_sensor"] == "yes",
+        )
         analysis = replace(
             analysis, loss_percent=loss, loss_low_percent=low, loss_high_percent=high
         )
