@@ -97,7 +97,7 @@ class Alarm:
             self.baseline_bp = min(self.baseline_bp, max(self.level_bp, 0))
         # Until it has seen longer days, a node fitted in a dark winter takes too low a current
         # for the full one, and any shunt looks larger than it is.
-        existing_bp = limits.existing_bp * (2 if short_days else 1)
+        existing_bp = limits.existing_bp * (3 if short_days else 2) // 2
         self.limit_bp = self._limit_bp(self.baseline_bp, existing_bp, limits)
         if self.raised:
             self._vote_to_clear(evidence, limits)
@@ -109,6 +109,9 @@ class Alarm:
     def expected_bp(self) -> int:
         """Under an alarm it leans to recovery, but not so far that a shaded reference wins."""
         return self.level_bp // 2 if self.raised else self.baseline_bp
+
+    def suspected(self) -> bool:
+        return self.votes > _VOTE
 
     def points_to_reference(self, limits: Limits) -> bool:
         return not self.raised and self.opposite_votes >= 2 * _VOTE * limits.alarm_days

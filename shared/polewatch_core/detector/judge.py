@@ -141,7 +141,7 @@ class Judge:
             blind = True
         else:
             blind = not watch.decided()
-            self.cause = watch.causes.cause() or second.causes.cause()
+            self.cause = watch.causes.cause()
             if blind and not self.cause:
                 self.cause = states.CAUSE_TOO_LITTLE_DATA
         if alarm.raised:
@@ -161,10 +161,12 @@ class Judge:
 
 
 def _rank(watch: Watch) -> int:
-    """An alarm leads, then a module that is in view, then the one nearer to its limit."""
+    """An alarm leads, then a module that is in view, then the one with more to tell."""
     alarm = watch.alarm
     if alarm.raised:
         return 300000 + alarm.level_bp
     if not watch.decided():
         return -watch.age
-    return (200000 if watch.age <= _TAP_FAULT_DAYS else 100000) + alarm.level_bp - alarm.limit_bp
+    in_view = 200000 if watch.age <= _TAP_FAULT_DAYS else 100000
+    news = 2 if alarm.peak_bp or alarm.suspected() else 1 if watch.causes.cause() else 0
+    return in_view + 20000 * news + alarm.level_bp - alarm.limit_bp
