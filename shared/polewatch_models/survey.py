@@ -58,6 +58,14 @@ class _Side:
     strength: float
 
 
+def _without_inner_faults(run: NDArray[np.intp], deficit: NDArray[np.float64]) -> NDArray[np.intp]:
+    """PID fades away from the pole. A far deeper drop at a run's inner end is another fault."""
+    for kept in range(max(len(run) - 2, 1), len(run)):
+        if run[kept] > 1 and deficit[run[kept:]].min() > 2 * deficit[run[:kept]].max():
+            return run[:kept]
+    return run
+
+
 def _look_from(pole: str, position: NDArray[np.int64], vop: NDArray[np.float64]) -> _Side:
     order = np.arange(len(vop))[:: 1 if pole == "negative" else -1]
     far = vop[order[len(vop) // 2 :]]
@@ -74,7 +82,7 @@ def _look_from(pole: str, position: NDArray[np.int64], vop: NDArray[np.float64])
     evidence = np.clip(deficit / limit - 1, -1, 0.9)
     start = int(np.argmax(evidence > 0))
     end = start + int(np.argmax(np.cumsum(evidence[start:]))) + 1
-    low = start + np.flatnonzero(evidence[start:end] > 0)
+    low = _without_inner_faults(start + np.flatnonzero(evidence[start:end] > 0), deficit)
 
     def strength(run: NDArray[np.intp]) -> float:
         return np.minimum(deficit[run], 3 * limit).sum() / np.sqrt(max(len(run), 1)) / scatter

@@ -86,8 +86,9 @@ def sentinel_trend(week: ArrayLike, dvop_percent: ArrayLike) -> Trend:
     if readings > _MOST_POINTS:  # Theil–Sen compares every pair
         weeks, dvop = binned_medians(weeks, dvop, span / _MOST_POINTS)
     slope, intercept, low, high = _theil_sen(weeks, dvop, 0.95)
-    # One falling string puts the whole site at risk, so that takes firmer evidence.
-    falls = slope * span <= -_LEAST_CHANGE and _theil_sen(weeks, dvop, 0.99)[3] < 0
+    # One falling string puts the whole site at risk, so a small fall takes firmer evidence.
+    firm_high = high if slope * span <= -_JUMP else _theil_sen(weeks, dvop, 0.99)[3]
+    falls = slope * span <= -_LEAST_CHANGE and firm_high < 0
     rises = slope * span >= _LEAST_CHANGE and low > 0 and start < _DEGRADED
     first, last, jump = _ends(dvop)
     if end <= _SATURATED:

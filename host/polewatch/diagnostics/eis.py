@@ -82,7 +82,8 @@ def _points(spectra: Sequence[Fitted], cells: int) -> list[BiasPoint]:
 
 def _figures(one: Fitted) -> dict[str, Any]:
     about = {"points": len(one.spectrum.frequency_hz), "bias_v": one.spectrum.bias_v}
-    return about | asdict(one.fit) | {"good_fit": one.fit.good_fit}
+    derived = {"capacitance_f": one.fit.capacitance_f, "good_fit": one.fit.good_fit}
+    return about | asdict(one.fit) | derived
 
 
 def _diagnosis_sentence(found: Diagnosis, bias_known: bool) -> str:
@@ -143,7 +144,7 @@ def eis_result(
 def print_spectra(spectra: Sequence[Fitted]) -> None:
     def share(fit: ArcFit, name: str) -> str:
         percent = 100 * fit.errors[name] / getattr(fit, name)
-        return f" ±{percent:.1f} %" if percent < 100 else " (not fixed)"
+        return f" ±{max(percent, 0.1):.1f} %" if percent < 100 else " (not fixed)"
 
     say()
     print_table(
@@ -154,7 +155,7 @@ def print_spectra(spectra: Sequence[Fitted]) -> None:
                 f"{quantity(one.fit.rs_ohm, 'Ω')} ±{quantity(one.fit.errors['rs_ohm'], 'Ω', 2)}",
                 quantity(one.fit.rp_ohm, "Ω") + share(one.fit, "rp_ohm"),
                 f"{one.fit.q:.3g}{share(one.fit, 'q')}",
-                f"{one.fit.phi:.3f} ±{min(one.fit.errors['phi'], 1):.3f}",
+                f"{one.fit.phi:.3f} ±{min(max(one.fit.errors['phi'], 0.001), 1):.3f}",
                 quantity(one.fit.tau_s, "s"),
                 f"{one.fit.rms_percent:.1f} %" + ("" if one.fit.good_fit else " poor"),
             )

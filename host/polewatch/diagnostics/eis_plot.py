@@ -25,9 +25,29 @@ def _draw(panels: Sequence[Any], one: Fitted, color: str, marker: str, label: st
     panels[1].loglog(grid_hz, np.abs(fit), color=color, linewidth=0.9)
 
 
+def _zoom(axes: Any, spectra: Sequence[Fitted]) -> None:
+    """PID shrinks the arc to a dot beside its reference's, so an inset shows the smallest."""
+    sizes = [np.abs(one.spectrum.impedance_ohm).max() for one in spectra]
+    if min(sizes) > max(sizes) / 8:
+        return
+    inset = axes.inset_axes((0.1, 0.74, 0.4, 0.26))
+    for line in axes.lines:
+        copy = inset.plot(*line.get_data())[0]
+        copy.update_from(line)
+        copy.set(transform=inset.transData, clip_box=inset.bbox)
+    inset.set(xlim=(0, 1.1 * min(sizes)), ylim=(0, 0.6 * min(sizes)), aspect="equal", anchor="W")
+    inset.tick_params(labelsize="x-small")
+    inset.xaxis.set_major_formatter(EngFormatter())
+    inset.yaxis.set_major_formatter(EngFormatter())
+    axes.update_datalim([(0, 0.9 * max(sizes))])
+
+
 def _draw_sweep(axes: Any, spectra: Sequence[Fitted], color: str, marker: str) -> None:
-    good = [one for one in spectra if one.fit.good_fit and one.spectrum.bias_v is not None]
-    pairs = sorted((one.spectrum.bias_v, one.fit.tau_s) for one in good)
+    pairs = sorted(
+        (one.spectrum.bias_v, one.fit.tau_s)
+        for one in spectra
+        if one.fit.good_fit and one.spectrum.bias_v is not None
+    )
     axes.plot(*np.reshape(pairs, (-1, 2)).T, marker=marker, color=color)
 
 
@@ -42,7 +62,13 @@ def plot_spectra(
     for index, (one, color) in enumerate(zip(spectra, cycle(COLORS))):
         bias = f", {one.spectrum.bias_v:.3g} V" if swept and one.spectrum.bias_v is not None else ""
         label = literal(one.path.name[-30:]) + bias + ("" if one.fit.good_fit else " (poor fit)")
-        _draw(panels, one, color, "o^D"[index // len(COLORS) % 3], label * (index < _MOST_LABELLED))
+        if index < _MOST_LABELLED:
+            _draw(panels, one, color, "o^"[index // len(COLORS)], label)
+        else:
+            more = f"{len(spectra) - index} more" * (index == _MOST_LABELLED)
+            _draw(panels, one, "silver", ".", more)
+    if not swept:
+        _zoom(panels[0], [*spectra, *reference])
     panels[0].plot([], [], color="black", linewidth=0.9, label="one-arc fit")
     panels[0].set(xlabel="Z′ (Ω)", ylabel="−Z″ (Ω)", title="Nyquist")
     panels[0].set_aspect("equal", "datalim")

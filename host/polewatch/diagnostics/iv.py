@@ -22,6 +22,7 @@ from polewatch_models.iv import (
     KeyPoints,
     analyze_curve,
     compare_curves,
+    looks_swapped,
 )
 
 _FINDINGS = {
@@ -72,7 +73,7 @@ def _with_file_conditions(setup: Setup, table: Table, fallback: Setup) -> Setup:
 
 def measure(path: Path, options: TableOptions, setup: Setup, fallback: Setup) -> Measured:
     """Light and temperature come from `setup`, or else the file, or else the `fallback`."""
-    table = read_iv_curve(path, options)
+    table = read_iv_curve(path, options, setup.area_cm2)
     setup, notes = _with_file_conditions(setup, table, fallback), table.notes
     temperature_c = 25.0 if setup.temperature_c is None else setup.temperature_c
     conditions = None
@@ -80,10 +81,14 @@ def measure(path: Path, options: TableOptions, setup: Setup, fallback: Setup) ->
         given = {key: value for key, value in vars(setup).items() if value is not None}
         coefficients = {key: value for key, value in given.items() if key.endswith("_per_k")}
         conditions = Conditions(given["irradiance_w_m2"], temperature_c, **coefficients)
-    try:
-        analysis = analyze_curve(
-            table["voltage_v"], table["current_a"], conditions, setup.cells, temperature_c
+    volts, amps = table["voltage_v"], table["current_a"]
+    if not table.all_headers and not options.columns and looks_swapped(volts, amps):
+        raise InputError(
+            f"{path} has no header, and its first column looks like the current. "
+            "Say which is which, as in --column current_a=1 --column voltage_v=2."
         )
+    try:
+        analysis = analyze_curve(volts, amps, conditions, setup.cells, temperature_c)
     except CurveError as error:
         raise InputError(f"{path}: {error}.") from None
     if conditions and analysis.curve.is_light:

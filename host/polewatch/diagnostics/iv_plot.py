@@ -12,8 +12,6 @@ from polewatch.plotting import COLORS, literal, new_figure, save_figure
 from polewatch_models.iv import CurveAnalysis
 from polewatch_models.iv.curve import thinned
 
-_MOST_LABELLED = 7
-
 
 def _draw_light(panels: Sequence[Any], analysis: CurveAnalysis, color: str, label: str) -> None:
     current, power = panels
@@ -43,7 +41,10 @@ def _draw_dark(axes: Any, analysis: CurveAnalysis, color: str, label: str) -> No
 def plot_curves(curves: Sequence[Measured], reference: Measured | None, path: Path) -> None:
     drawn = [(reference, "black", "reference")] if reference else []
     for index, (curve, color) in enumerate(zip(curves, cycle(COLORS))):
-        drawn.append((curve, color, literal(curve.path.name[-30:]) * (index < _MOST_LABELLED)))
+        if index < len(COLORS):
+            drawn.append((curve, color, literal(curve.path.name[-30:])))
+        else:
+            drawn.append((curve, "silver", f"{len(curves) - index} more" * (index == len(COLORS))))
     kinds = {curve.analysis.curve.is_light for curve in curves}
     count = 2 * (True in kinds) + (False in kinds)
     figure, (panels,) = new_figure(1, count, (2.5 + 4 * count, 4.2), squeeze=False)

@@ -47,7 +47,7 @@ def _records(text: str, separator: str, first_line: int) -> Iterator[tuple[int, 
 
 def _score(lines: list[str], separator: str) -> tuple[int, int]:
     rows = [row for line in lines for _, row in _records(line, separator, 0)]
-    cells = [cell.strip() for row in rows if len(row) > 1 for cell in row[:50]]
+    cells = [cell.strip() for row in rows if len(row) > 1 for cell in row[:50] if cell.strip()]
     values = sum(map(is_value, cells))
     return values, values - len(cells) if values else len(cells) * (separator != _SPACES)
 

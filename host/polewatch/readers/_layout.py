@@ -218,13 +218,15 @@ def find_layout(sheet: Sheet, columns: Sequence[Column], options: TableOptions) 
             notes.append(f"column {place + 1} as {column.name}")
         elif source := matcher.guessed(column):
             sources[column.name] = source
-    if missing := [c.name for c in columns if c.required and c.name not in sources]:
+    missing = [column.name for column in columns if column.required and column.name not in sources]
+    if missing or not sources:
+        missing = missing or [column.name for column in columns]
         raise InputError(
             f"{sheet.name}: found no column for {', '.join(missing)}. "
             f"{listing(headers, missing[0])} "
             f"Say which it is with --column {missing[0]}={'NAME' if headers else 'NUMBER'}."
         )
-    if start >= len(head) or not sources:
+    if start >= len(head):
         raise InputError(f"{sheet.name} has a header but no data rows. Export or copy it again.")
     above = head[: start if header_row is None else header_row]
     return Layout(

@@ -22,6 +22,7 @@ _DAY_S = 86400.0
 _QUANTITIES = {
     "V": _each("v volt volts"),
     "A": _each("a amp amps ampere amperes"),
+    "A/cm2": _each("a/cm2 acm2 acm-2") | _each("a/m2", 1e-4),
     "W": _each("w wp watt watts"),
     "ohm": _each("ω ohm ohms"),
     "Hz": _each("hz hertz"),
@@ -48,7 +49,7 @@ _QUANTITIES = {
     "m2": _each("m2") | _each("cm2", 1e-4) | _each("mm2", 1e-6),
     "Pa": _each("pa") | _each("hpa mbar mb", 100),
 }
-_TAKE_PREFIXES = ("V", "A", "W", "ohm", "Hz", "s", "S", "F", "C", "W/m2", "m", "Pa")
+_TAKE_PREFIXES = ("V", "A", "A/cm2", "W", "ohm", "Hz", "s", "S", "F", "C", "W/m2", "m", "Pa")
 _PREFIXES = {
     "p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "g": 1e9, "t": 1e12,
     "nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "kilo": 1e3, "meg": 1e6, "mega": 1e6,

@@ -3,7 +3,11 @@
 import re
 from pathlib import Path
 
+import numpy as np
+
+from polewatch.errors import InputError
 from polewatch.readers.table import Column, Table, TableOptions, read_table
+from polewatch.readers.text import shown
 
 _COLUMNS = (
     Column(
@@ -26,6 +30,12 @@ _COLUMNS = (
         required=False,
     ),
 )
+_DENSITY = Column(
+    "current_a",
+    unit="A/cm2",
+    default_unit="mA/cm2",
+    aliases=("j", "current density", "current", "i"),
+)
 _LOANA_DATA = "\n**Data**\n"
 
 
@@ -39,6 +49,38 @@ def _extract(text: str) -> str:
     return "\n" * (details.count("\n") + 1) + header + "\n" + re.sub(r"(?m)^\t.*", "", data)
 
 
-def read_iv_curve(path: Path, options: TableOptions | None = None) -> Table:
+def _read(path: Path, options: TableOptions | None, area_cm2: float | None) -> Table:
+    try:
+        return read_table(path, _COLUMNS, options, extract=_extract)
+    except InputError as error:
+        try:
+            table = read_table(path, (_COLUMNS[0], _DENSITY, *_COLUMNS[2:]), options)
+        except InputError:
+            raise error from None
+    if area_cm2 is None:
+        raise InputError(
+            f"{table.name}: {shown(table.headers['current_a'])} is a current density. "
+            "Give the cell's area in cm², as in --area 243."
+        )
+    table["current_a"][:] *= area_cm2
+    return table
+
+
+def _passes(table: Table) -> int:
+    """How often the voltage goes from one end of its range to the other."""
+    volts = table["voltage_v"]
+    third = np.digitize(volts, volts.min() + np.ptp(volts) * np.array([1 / 3, 2 / 3]))
+    return int(np.count_nonzero(np.diff(third[third != 1])))
+
+
+def read_iv_curve(
+    path: Path, options: TableOptions | None = None, area_cm2: float | None = None
+) -> Table:
     """voltage_v and current_a in every row; irradiance_w_m2 and cell_temp_c where given."""
-    return read_table(path, _COLUMNS, options, extract=_extract).complete("voltage_v", "current_a")
+    table = _read(path, options, area_cm2).complete("voltage_v", "current_a")
+    if 1 < _passes(table) < len(table) / 8:  # more often than that, the rows are in no order
+        table.notes.append(
+            f"{table.name} holds several sweeps, and they are taken as one curve. "
+            "If they differ, give each its own file."
+        )
+    return table

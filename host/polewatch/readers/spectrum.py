@@ -1,6 +1,5 @@
 """Impedance spectra: Gamry, ZPlot, BioLogic and Autolab files, and plain tables."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polewatch.errors import InputError
+from polewatch.readers._analysers import impedance_table
 from polewatch.readers.table import Column, Table, TableOptions, read_table
 
 _REAL = ("z re", "zr", "real", "re", "real part", "real z", "Re(Z)", "Z'", "Z'(a)")
@@ -39,8 +39,6 @@ _POLAR_COLUMNS = (
     _optional("phase_deg", "deg", *_PHASE),
     _optional("minus_phase_deg", "deg", *_negated(_PHASE)),
 )
-_ZVIEW_NAMES = re.compile(r"(?m)^[ \t\"]*Freq ?\(Hz\).*Z''\(b\).*\n(\s*End Comments.*\n)?")
-_ZVIEW_HEADER = ("freq", "ampl", "bias", "time", "Z'", "Z''", "gd", "err", "range")
 
 
 @dataclass(frozen=True)
@@ -50,39 +48,9 @@ class Spectrum:
     bias_v: float | None  # across the whole device
 
 
-def _only(text: str, start: int, table: str) -> str:
-    return "\n" * text.count("\n", 0, start) + table
-
-
-def _extract(text: str, path: Path) -> str:
-    first_line = text.lstrip('" \t\n')[:80]
-    text = text.replace("|Ewe|", "amplitude")  # EC-Lab's AC amplitude, beside its bias <Ewe>
-    if first_line.startswith("Procedure"):  # Autolab FRA counts its rows below the header
-        return re.sub(r"(?m)^ *\d+ *$", "", text, count=1)
-    if first_line.startswith("EXPLAIN"):  # Gamry: one of several tables, its rows indented
-        curve = re.search(r"(?m)^ZCURVE\tTABLE.*\n((?:\t.*\n?)+)", text)
-        if not curve:
-            raise InputError(f"{path} is a Gamry file without a ZCURVE table. Give an EIS run.")
-        return _only(text, curve.start(1), curve[1])
-    if first_line.startswith("EC-Lab ASCII"):
-        header = re.search(r"(?m)^(.*\t)?freq/Hz\t", text)
-        if not header:
-            raise InputError(f"{path} is an EC-Lab file without freq/Hz. Give an EIS run.")
-        return _only(text, header.start(), text[header.start() :])
-    # ZPlot, and Autolab's export for ZView: fixed columns below a line of names.
-    if first_line.upper().startswith(("ZPLOT", "Z60W", "ZVIEW")):
-        names = _ZVIEW_NAMES.search(text) or re.search(r"(?m)^End Comments.*\n", text)
-        if names:
-            rows = text[names.end() :]
-            first_row = rows.lstrip().partition("\n")[0]
-            separator = next((mark for mark in "\t;," if mark in first_row), " ")
-            return _only(text, names.end() - 1, separator.join(_ZVIEW_HEADER) + "\n" + rows)
-    return text
-
-
 def _read(path: Path, options: TableOptions | None) -> Table:
     def read(columns: tuple[Column, ...]) -> Table:
-        return read_table(path, columns, options, extract=lambda text: _extract(text, path))
+        return read_table(path, columns, options, extract=lambda text: impedance_table(text, path))
 
     try:
         table = read(_COLUMNS + _POLAR_COLUMNS)
@@ -104,6 +72,16 @@ def _read(path: Path, options: TableOptions | None) -> Table:
 
 def _signed(table: Table, name: str) -> str | None:
     return next((found for found in (name, f"minus_{name}") if found in table), None)
+
+
+def _without_dc_rows(table: Table) -> Table:
+    """Analysers log a rest or a charge before the sweep as rows at 0 Hz."""
+    dc = table["frequency_hz"] == 0
+    if dc.all() or not dc.any():
+        return table
+    swept = table.select(~dc)
+    swept.notes.append(f"{table.where(int(np.argmax(dc)))}: left out {dc.sum()} row(s) at 0 Hz.")
+    return swept
 
 
 def _impedance(table: Table) -> tuple[Table, NDArray[np.complex128]]:
@@ -151,7 +129,7 @@ def read_spectra(
     path: Path, options: TableOptions | None = None
 ) -> tuple[list[Spectrum], list[str]]:
     """One spectrum, or one for each bias of a sweep; and notes for the user."""
-    table, impedance_ohm = _impedance(_read(path, options))
+    table, impedance_ohm = _impedance(_without_dc_rows(_read(path, options)))
     if (bad := (table["frequency_hz"] <= 0) | (impedance_ohm == 0)).any():
         raise InputError(
             f"{table.where(int(np.argmax(bad)))}: frequency and |Z| must be above zero. "
@@ -160,10 +138,16 @@ def read_spectra(
     sweeps = _sweeps(table)
     if len(sweeps) > 1 and len(sweeps[-1]) < _LEAST_SWEEP:
         table.notes.append(f"{table.where(sweeps.pop()[0])}: left out an unfinished last sweep.")
+    frequency_hz = table["frequency_hz"]
+    if len(sweeps) == 1 and len(np.unique(frequency_hz)) <= len(frequency_hz) / 2:
+        table.notes.append(
+            f"{table.name}: the frequencies repeat, and all rows are fitted as one spectrum. "
+            "If they are several, split the file or add a column bias_v."
+        )
     spectra = []
     for rows in sweeps:
         bias_v = table["bias_v"][rows] if "bias_v" in table else np.array([])
         known_v = bias_v[~np.isnan(bias_v)]
         usual_v = float(np.median(known_v)) if len(known_v) else None
-        spectra.append(Spectrum(table["frequency_hz"][rows], impedance_ohm[rows], usual_v))
+        spectra.append(Spectrum(frequency_hz[rows], impedance_ohm[rows], usual_v))
     return spectra, table.notes

@@ -20,6 +20,7 @@ _NOT_TEXT = {
     b"SQLite format 3": "a database. If it is a Polewatch store, give it with --store",
     b"\x1f\x8b": "compressed. Unpack it first",
     b"PK\x03\x04": "a zip archive or a workbook. Give a text file",
+    b"BIO-LOGIC MODULAR": "a binary EC-Lab file. Export it as text (.mpt)",
     b"%PDF": "a PDF. Export the data as CSV",
 }
 _CONTROL_CODES = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")

@@ -17,7 +17,7 @@ _MOST_MISFIT = 0.02  # the part of the residual that is smooth, and so not noise
 _MOST_RESIDUAL = 0.10
 _MOST_RP_ERROR = 0.2
 _LEAST_PHI, _FLATTEST_ARC = 0.3, 0.5  # a flatter arc is several that overlap
-_RS, _RP, _LOG_TAU, _PHI, _INDUCTANCE = range(5)
+_RS, _LOG_RP, _LOG_TAU, _PHI, _INDUCTANCE = range(5)
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
@@ -55,6 +55,11 @@ class ArcFit:
     def good_fit(self) -> bool:
         return self.problem is None
 
+    @property
+    def capacitance_f(self) -> float:
+        """What the CPE amounts to at the top of the arc."""
+        return self.tau_s / self.rp_ohm
+
     def impedance(self, frequency_hz: Real) -> Complex:
         leads_ohm = 2j * np.pi * frequency_hz * self.inductance_h
         return leads_ohm + arc_impedance(frequency_hz, self.rs_ohm, self.rp_ohm, self.q, self.phi)
@@ -71,8 +76,8 @@ class _Problem:
         shortest, longest = -np.log(omega[-1]), -np.log(omega[0])
         self.log_taus = np.linspace(shortest - 2, longest + 2, 40)
         most_reactance = np.inf if z[-1].imag > 0 else 0
-        self.low = np.array([0, 1e-9, shortest - 10, _LEAST_PHI, 0])
-        self.high = np.array([np.inf, 1e6, longest + 14, 1, most_reactance])
+        self.low = np.array([0, -20, shortest - 10, _LEAST_PHI, 0])
+        self.high = np.array([np.inf, 14, longest + 14, 1, most_reactance])
 
     def start(self) -> Real:
         every = slice(None, None, len(self.z) // 100 + 1)
@@ -84,17 +89,19 @@ class _Problem:
         variance = (arcs.real**2 + arcs.imag**2) @ weight - total * mean_arc**2
         rp = np.maximum(covariance, 0) / np.maximum(variance, 1e-300)
         best = np.argmax(rp * covariance)
-        start = [mean_z - rp[best] * mean_arc[best], rp[best], self.log_taus[best], 0.9, 0]
+        log_rp = np.log(rp[best] + 1e-9)
+        start = [mean_z - rp[best] * mean_arc[best], log_rp, self.log_taus[best], 0.9, 0]
         return np.clip(start, self.low, self.high)
 
     def evaluate(self, x: Real) -> tuple[Real, Real]:
         """The weighted residuals, and their derivative by each unknown as a row."""
         log_iwt = self.log_iw + x[_LOG_TAU]
-        arc = 1 / (1 + np.exp(x[_PHI] * log_iwt))
-        bend = x[_RP] * arc * (arc - 1)
+        share = 1 / (1 + np.exp(x[_PHI] * log_iwt))
+        arc = np.exp(x[_LOG_RP]) * share
+        bend = arc * (share - 1)
         rows = np.empty((6, len(arc)), complex)
         rows[:5] = np.ones_like(arc), arc, bend * x[_PHI], bend * log_iwt, self.leads
-        rows[5] = x[_RS] + x[_RP] * arc + x[_INDUCTANCE] * self.leads - self.z
+        rows[5] = x[_RS] + arc + x[_INDUCTANCE] * self.leads - self.z
         parts = (rows * self.weight).view(float)
         return parts[5], parts[:5]
 
@@ -140,7 +147,7 @@ def _problem_with(
         return "shape"
     if np.sqrt(np.mean(np.abs(residual) ** 2)) > _MOST_RESIDUAL:
         return "noise"
-    if rp_error > _MOST_RP_ERROR * rp or rp > 100 or rp < 1e-6:
+    if rp_error > _MOST_RP_ERROR or rp > 100 or rp < 1e-6:
         return "open_arc"
     # Beside a large Rs, a badly fitted arc is still only a small share of |Z|.
     misshapen = phi < _FLATTEST_ARC or smooth_part(residual * size) > _MOST_MISFIT * rp
@@ -159,15 +166,15 @@ def fit_arc(frequency_hz: ArrayLike, impedance_ohm: ArrayLike) -> ArcFit:
     unit_ohm = float(np.abs(z).max())
     problem = _Problem(omega, z / unit_ohm)
     x, residual, jacobian = problem.solve()
-    rs, rp, log_tau, phi, reactance = x.tolist()
+    rs, log_rp, log_tau, phi, reactance = x.tolist()
     covariance = _covariance(residual, jacobian, 5 if reactance else 4)[:4, :4]
     sd = np.sqrt(np.abs(covariance.diagonal())).tolist()
-    tau_s = float(np.exp(log_tau))
+    rp, tau_s = float(np.exp(log_rp)), float(np.exp(log_tau))
     q = tau_s**phi / (rp * unit_ohm)
-    log_q_slopes = np.array([0, -1 / rp, phi, log_tau])
+    log_q_slopes = np.array([0, -1, phi, log_tau])
     errors = {
         "rs_ohm": sd[_RS] * unit_ohm,
-        "rp_ohm": sd[_RP] * unit_ohm,
+        "rp_ohm": sd[_LOG_RP] * rp * unit_ohm,
         "q": q * float(np.sqrt(abs(log_q_slopes @ covariance @ log_q_slopes))),
         "phi": sd[_PHI],
         "tau_s": tau_s * sd[_LOG_TAU],
@@ -181,5 +188,5 @@ def fit_arc(frequency_hz: ArrayLike, impedance_ohm: ArrayLike) -> ArcFit:
         reactance * unit_ohm / float(omega[-1]),
         errors,
         100 * float(np.sqrt(residual @ residual / len(z))),
-        _problem_with(residual.view(complex), 1 / problem.weight, rp, sd[_RP], phi),
+        _problem_with(residual.view(complex), 1 / problem.weight, rp, sd[_LOG_RP], phi),
     )

@@ -1,6 +1,6 @@
 """Current-voltage curves, light or dark: key points, diode fits, translation and comparison."""
 
-from .analysis import CurveAnalysis, CurveChange, analyze_curve, compare_curves
+from .analysis import CurveAnalysis, CurveChange, analyze_curve, compare_curves, looks_swapped
 from .curve import Curve, CurveError, KeyPoints, key_points, orient, shunt_from_slope
 from .fit import DiodeFit, fit_one_diode, fit_two_diodes
 from .translation import Conditions, translate_to_stc
@@ -18,6 +18,7 @@ __all__ = [
     "fit_one_diode",
     "fit_two_diodes",
     "key_points",
+    "looks_swapped",
     "orient",
     "shunt_from_slope",
     "translate_to_stc",

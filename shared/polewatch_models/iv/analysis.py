@@ -27,6 +27,7 @@ _GOOD_LIGHT_PERCENT, _GOOD_DARK_PERCENT = 2.0, 10.0  # rms error of a fit
 _USUAL_N_NS_VT = 0.05  # of Voc
 _LEAST_LOSS = 0.01  # of the power, for a resistance to count as a finding
 _LEAST_DROP_PERCENT = 3.0
+_LEAST_FOR_NOISE = 25  # points, to tell noise from a misfit
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,31 @@ def _best_fit(one: DiodeFit | None, two: DiodeFit | None) -> DiodeFit | None:
     return two if one and two and two.rms_percent < 0.5 * one.rms_percent > 0.01 else one
 
 
+def looks_swapped(voltage_v: ArrayLike, current_a: ArrayLike) -> bool:
+    """Whether the points are far more like a diode's with voltage and current exchanged."""
+
+    def misfit_percent(volts: ArrayLike, amps: ArrayLike) -> float:
+        with suppress(CurveError):
+            if fit := fit_one_diode(thinned(orient(volts, amps))):
+                return fit.rms_percent
+        return np.inf
+
+    swapped = misfit_percent(current_a, voltage_v)
+    return swapped < _GOOD_DARK_PERCENT and 3 * swapped < misfit_percent(voltage_v, current_a)
+
+
+def _steadied(points: KeyPoints, curve: Curve, fit: DiodeFit) -> KeyPoints:
+    """Where a fit leaves nothing but noise, it gives better key points than local fits do."""
+    forward = curve.voltage_v >= 0
+    residual_a = curve.current_a[forward] - fit.current(curve.voltage_v[forward])
+    # Noise is unrelated from one point to the next; a wrong model's error is not.
+    is_noise = residual_a[1:] @ residual_a[:-1] < 0.2 * residual_a @ residual_a
+    if not is_noise or len(residual_a) < _LEAST_FOR_NOISE or np.isnan(points.fill_factor):
+        return points
+    grid_v = np.linspace(0, 1.01 * points.voc_v, 400)
+    return key_points(Curve(grid_v, fit.current(grid_v), True))
+
+
 def _analyze_dark(curve: Curve, ideal_n_ns_vt: float | None) -> CurveAnalysis:
     volts, amps = curve.voltage_v, curve.current_a
     rsh_ohm = shunt_from_slope(curve, 0.2 * volts[-1])
@@ -108,7 +134,9 @@ def analyze_curve(
     two = None if steps else fit_two_diodes(even, ideal_n_ns_vt)
     best = _best_fit(one, two)
     good = best is not None and best.rms_percent < _GOOD_LIGHT_PERCENT
-    rs_ohm = best.series_ohm if best and good else np.nan
+    rs_ohm = np.nan
+    if best and good:
+        points, rs_ohm = _steadied(points, even, best), best.series_ohm
     stc: tuple[Curve | None, KeyPoints | None] = None, None
     if conditions:
         series_ohm, n_ns_vt = 0.0, _USUAL_N_NS_VT * points.voc_v

@@ -30,7 +30,9 @@ def command(
     alpha: Annotated[float | None, _flag("%/K", "Of Isc. Default: 0.05.")] = None,
     beta: Annotated[float | None, _flag("%/K", "Of Voc. Default: -0.32.")] = None,
     cells: Annotated[int | None, _flag("N", "Cells in series, for ideality factors.")] = None,
-    area: Annotated[float | None, _flag("CM2", "A cell's area, for Rsh in Ohm cm2.")] = None,
+    area: Annotated[
+        float | None, _flag("CM2", "A cell's area, for current densities and Ohm cm2.")
+    ] = None,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     *,
