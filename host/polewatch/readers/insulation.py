@@ -91,7 +91,7 @@ def read_insulation(
     )
     readings: dict[tuple[str, str], list[tuple[float, float]]] = {}
     for row in range(len(table)):
-        point = table["point"][row] if "point" in table else ""
+        point = " ".join(table["point"][row].split()) if "point" in table else ""
         for name in (name for name in names if np.isfinite(table[name][row])):
             condition = _condition(table, row) if name == "resistance" else name
             readings.setdefault((point, condition), []).append((voltage_v[row], table[name][row]))

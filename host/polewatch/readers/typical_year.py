@@ -1,5 +1,6 @@
 """TMY2, TMY3, EPW, NSRDB and PVGIS files, read by pvlib and put into one shape."""
 
+import csv
 import io
 import re
 import tempfile
@@ -13,10 +14,11 @@ from numpy.typing import NDArray
 
 from polewatch.errors import InputError
 
+# The station's line, then the header; a spreadsheet may have changed separator and quotes.
+_TMY3_START = r'(?m)^.*\n"?Date \(MM/DD/YYYY\)"?([,;\t]) *"?Time \(HH:MM\)'
 _STARTS = {
     "EPW": r"(?i)LOCATION,",
     "TMY2": r" ?\d{5} .{22} .. +-?\d+ [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+ *\n",
-    "TMY3": r".*\nDate \(MM/DD/YYYY\),",
     "NSRDB": r"Source,Location ID,",
     "PVGIS": r"Latitude \(decimal degrees\):(?:.*\n){3,5}month,year",
     "PVGIS JSON": r'\{\s*"inputs":\s*\{\s*"location"',
@@ -52,6 +54,8 @@ class _Parsed(NamedTuple):
 
 
 def typical_year_format(text: str) -> str | None:
+    if re.search(_TMY3_START, text[:4000]):
+        return "TMY3"
     return next((kind for kind, start in _STARTS.items() if re.match(start, text[:4000])), None)
 
 
@@ -73,7 +77,7 @@ def read_typical_year(text: str, kind: str, path: Path) -> TypicalYear:
             raise ValueError("it has no rows")
         if not (abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180):
             raise ValueError("its latitude or longitude is impossible")
-    except (ValueError, LookupError, TypeError, AttributeError, NameError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, NameError, csv.Error) as error:
         reason = str(error).split("\n")[0][:100]
         raise InputError(
             f"{path} starts in the {kind} format but is damaged or cut short ({reason}). "
@@ -101,7 +105,11 @@ def _epw(iotools: Any, text: str) -> _Parsed:
 
 def _tmy3(iotools: Any, text: str) -> _Parsed:
     """Other makers write this format with fewer columns."""
-    data, site = iotools.read_tmy3(io.StringIO(text))
+    start = next(re.finditer(_TMY3_START, text))
+    rows = csv.reader(io.StringIO(text[start.start() :]), delimiter=start[1], skipinitialspace=True)
+    # A comma that is left inside a cell is a decimal mark.
+    lines = (",".join(cell.replace(",", ".") for cell in row) for row in rows if any(row))
+    data, site = iotools.read_tmy3(io.StringIO("\n".join(lines)))
     data = data.assign(
         cloud_pct=10 * data.get("OpqCld (tenths)", np.nan),
         rain=data.get("Lprecip depth (mm)", np.nan),

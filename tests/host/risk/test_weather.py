@@ -45,6 +45,12 @@ def tmy3():
         yield f"{t:%m/%d/%Y},{t.hour + 1:02}:00,{','.join(map(str, values))}"
 
 
+def tmy3_from_a_spreadsheet():
+    yield "sep=;"
+    yield from (line.replace(",", ";").replace(".", ",") for line in tmy3())
+    yield ";;;;;;"
+
+
 def nsrdb():
     yield "Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation,Local Time Zone"
     yield "NSRDB,1,-,0,0,0,0,0"
@@ -77,7 +83,7 @@ def table(rows=slice(240), header="time,ghi,temp_air,rh"):
         yield f"{t:%Y-%m-%d %H:%M},{ghi},{air},{rh}"
 
 
-@pytest.mark.parametrize("lines", [epw, tmy3, nsrdb, pvgis, pvgis_json])
+@pytest.mark.parametrize("lines", [epw, tmy3, tmy3_from_a_spreadsheet, nsrdb, pvgis, pvgis_json])
 def test_each_format_gives_the_tables_climate_at_the_right_hour(written, lines):
     plain, found = read(written(*table())).climate, read(written(*lines()), tilt_deg=0).climate
     # January's sun stands 23° off the zenith, which the made-up ghi ignores.
