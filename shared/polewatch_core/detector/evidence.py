@@ -3,7 +3,7 @@
 from ..compat import const
 from .bands import HIGHEST, LOWEST, MEDIAN, PER_BAND
 from .readings import FAINT, MEDIUM, STRONG
-from .shunt import loss_bp, power_loss_bp, relative_bp, shunt_bp, step_loss_bp
+from .shunt import anchor_ceiling_bp, loss_bp, power_loss_bp, relative_bp, shunt_bp, step_loss_bp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 _BAND_KEPT_DAYS = const(2)  # hourly logs do not catch every band every day
 _ANCHOR_KEPT_DAYS = const(14)
+_USUAL_DAYS = const(7)
 _NOISE_BP = const(12)
 _CLEAR_STEP_BP = const(45)
 _DEEP_BP = const(-1000)
@@ -40,6 +41,8 @@ class Evidence:
     def __init__(self) -> None:
         self.cells = (Cell(), Cell(), Cell(), Cell())  # faint, weak, medium, and the anchor
         self.loss_bp = 0  # as the weak band shows it
+        self.usual_anchor_bp = 0  # the mean of the first days
+        self.anchor_days = 0
         self.shunt_shaped = False
         self.murky = False  # far down in weak light, and not by one ratio at every level
 
@@ -53,6 +56,9 @@ class Evidence:
         _find_anchor(profile, anchor)
         if anchor.age > _ANCHOR_KEPT_DAYS:
             return False
+        if self.anchor_days < _USUAL_DAYS and not anchor.age:
+            self.anchor_days += 1
+            self.usual_anchor_bp += (anchor.dvop_bp - self.usual_anchor_bp) // self.anchor_days
         for band in range(FAINT, STRONG):
             self._choose_cell(profile, band, shunt_bp(expected_bp))
         if faint.age and weak.age:
@@ -79,13 +85,14 @@ class Evidence:
     def _choose_cell(self, profile: "Sequence[float]", band: int, baseline_bp: int) -> None:
         """Shade comes and goes and a shunt stays, so the cell nearest the baseline counts."""
         anchor = self.cells[STRONG]
+        ceiling_bp = anchor_ceiling_bp(self.usual_anchor_bp)
         chosen = -1
         chosen_bp: float = 0
         for rank in (HIGHEST, MEDIAN, LOWEST):
             at = band * PER_BAND + rank
             light = profile[at + 1]
             if 0 < 3 * light <= 2 * anchor.light:
-                loss = loss_bp(profile[at], light, anchor.dvop_bp, anchor.light)
+                loss = loss_bp(profile[at], light, anchor.dvop_bp, anchor.light, ceiling_bp)
                 if chosen < 0 or abs(loss - baseline_bp) < abs(chosen_bp - baseline_bp):
                     chosen = at
                     chosen_bp = loss

@@ -10,7 +10,7 @@ From here on the rules serve both engines: the node passes integers and the host
 from ..compat import const
 
 _OFFSET_BP = const(400)  # healthy modules and their taps differ by up to this much
-_HEALTHY_LOSS_BP = const(45)  # few sound modules have a poorer shunt
+_HEALTHY_LOSS_BP = const(55)  # few sound modules have a poorer shunt
 _LARGE_LOSS_BP = const(120)
 _SEEN_PERCENT = const(70)  # of the true loss, in simulated modules, whose cells suffer unevenly
 
@@ -37,11 +37,18 @@ def step_loss_bp(dvop_bp: float, light: float, anchor_bp: float, anchor_light: f
     return deficit_bp(relative_bp(dvop_bp, anchor_bp)) * _lever(light, anchor_light) // 1000
 
 
-def loss_bp(dvop_bp: float, light: float, anchor_bp: float, anchor_light: float) -> float:
+def anchor_ceiling_bp(usual_bp: int) -> int:
+    """A shunt never raises the anchor, so a rise above its usual value is the reference's fault."""
+    return max(0, min(usual_bp + _OFFSET_BP // 4, _OFFSET_BP))
+
+
+def loss_bp(
+    dvop_bp: float, light: float, anchor_bp: float, anchor_light: float, ceiling_bp: int
+) -> float:
     """As `step_loss_bp`, but the anchor may also be low for lack of current, as under dirt."""
     # A crack in one module also widens the gap towards strong light. It is no shunt in the other.
-    if dvop_bp < anchor_bp > _OFFSET_BP:
-        anchor_bp = max(dvop_bp, _OFFSET_BP)
+    if dvop_bp < anchor_bp > ceiling_bp:
+        anchor_bp = max(dvop_bp, ceiling_bp)
     elif dvop_bp > anchor_bp < -_OFFSET_BP:
         anchor_bp = min(dvop_bp, -_OFFSET_BP)
     loss = (deficit_bp(dvop_bp) - deficit_bp(anchor_bp)) * _lever(light, anchor_light) // 1000
