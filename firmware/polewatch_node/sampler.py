@@ -26,7 +26,6 @@ _EXCITATION_STEPS = const(26_400)
 _ZERO_VOLTS_STEPS = const(13_200)
 _ZERO_AMPS_STEPS = const(2_000)
 _BROKEN_WIRE_STEPS = const(800)
-_QUICK_SAMPLES_PER_WETNESS = const(8)  # current through the grid corrodes it
 
 
 class Sample:
@@ -59,7 +58,6 @@ class Sampler:
         self._probed = [False] * (SENSOR_LEAKAGE + 1)
         self._started = [False] * (SENSOR_CLIMATE + 1)
         self._full = True
-        self._quick_count = 0
         self.configure(settings)
 
     def configure(self, settings: dict) -> None:
@@ -153,13 +151,8 @@ class Sampler:
 
     def _read_adc(self, now_ms: int) -> None:
         sample, health, adc = self.sample, self._health, self._adc
-        self._quick_count = (
-            0 if self._full else (self._quick_count + 1) % _QUICK_SAMPLES_PER_WETNESS
-        )
-        if health.failures[SENSOR_ADC]:
-            self._quick_count = 0
-            if not health.is_due(SENSOR_ADC, now_ms):
-                return
+        if health.failures[SENSOR_ADC] and not health.is_due(SENSOR_ADC, now_ms):
+            return
         try:
             steps = adc.read_steps(_AIN_SUPPLY_VOLTAGE)
             broken = steps < _BROKEN_WIRE_STEPS
@@ -167,8 +160,7 @@ class Sampler:
             steps = adc.read_steps(_AIN_SUPPLY_CURRENT)
             broken = steps < _BROKEN_WIRE_STEPS
             sample.supply_ua = None if broken else max(0, (steps - _ZERO_AMPS_STEPS) // 2)
-            if not self._quick_count:
-                self._read_wetness()
+            self._read_wetness()
         except OSError:
             sample.supply_v = sample.supply_ua = sample.wetness_pct = None
             self._failed(SENSOR_ADC, now_ms)
@@ -177,13 +169,13 @@ class Sampler:
             health.recovered(SENSOR_ADC)
 
     def _read_wetness(self) -> None:
-        self._excite.value(1)
+        self._excite.value(1)  # only for the reading: current through the grid corrodes it
         try:
             steps = self._adc.read_steps(_AIN_WETNESS)
         finally:
             self._excite.value(0)
         wetness_pct = (steps * 100 + _EXCITATION_STEPS // 2) // _EXCITATION_STEPS
-        self.sample.wetness_pct = max(0, min(100, wetness_pct))
+        self.sample.wetness_pct = None if steps < _BROKEN_WIRE_STEPS else min(100, wetness_pct)
 
     def _read_leakage(self, now_ms: int) -> None:
         self.sample.leakage_na = None
