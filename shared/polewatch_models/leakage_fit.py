@@ -11,6 +11,7 @@ from .leakage import REFERENCE_C, Leakage, voltage_by_position
 from .string_log import StringLog
 
 _FEWEST_ROWS = 12
+_FULLY_WET = 0.92  # of the reading under a closed film
 _NOISE_A = 5e-9
 _LOWEST_STRESS_V = 50
 _NARROWEST_SPAN_K = 6
@@ -41,9 +42,9 @@ def fit_leakage(
         usable &= ~(log.bias_s > 0)
 
     # Glass that is drying or merely humid lies between the two lines, so it is left out.
-    wet = usable & (log.wetness_pct > wet_above_pct)
-    if wet.sum() >= 2 * _FEWEST_ROWS:
-        wet &= log.wetness_pct >= np.median(log.wetness_pct[wet])
+    wet = log.wetness_pct > wet_above_pct
+    if wet.any():  # each grid has its own reading for a closed film; dewy nights show it too
+        wet &= usable & (log.wetness_pct >= _FULLY_WET * np.percentile(log.wetness_pct[wet], 90))
     dry = usable & (log.wetness_pct <= wet_above_pct)
     if log.humidity_pct is not None and (dry & (log.humidity_pct < 55)).sum() >= _FEWEST_ROWS:
         dry &= log.humidity_pct < 55

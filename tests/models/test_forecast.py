@@ -118,6 +118,13 @@ def test_both_leakage_lines_are_recovered_from_a_simulated_log(log):
     )
 
 
+@pytest.mark.parametrize("closed_film_pct", [100, 70])
+def test_half_dry_glass_does_not_pull_the_wet_line_down(closed_film_pct):
+    log = simulate_log(Scenario(), NEW_YEAR_S + 59 * 86400, 14)[0]  # one shower, and dew at dawn
+    log = replace(log, wetness_pct=log.wetness_pct * closed_film_pct / 100)
+    assert fit_leakage(log, 24, "floating").leakage.wet_s == approx(20e-9, rel=0.15)
+
+
 def test_a_log_without_rain_says_that_the_wet_line_is_assumed(log):
     fit = fit_leakage(replace(log, wetness_pct=0 * log.wetness_pct), 24, "floating")
     assert fit.assumed == ("wet_s", "wet_activation_ev")
