@@ -8,6 +8,7 @@ from .evidence import Evidence
 _KEPT_DAYS = const(30)
 _LEVEL_DAYS = const(5)
 _TREND_DAYS = const(10)
+_SLOW_TREND_DAYS = const(25)
 _FIRST_DAYS = const(7)
 _SETTLING_DAYS = const(12)
 _VOTE = const(4)
@@ -57,6 +58,10 @@ class Recent:
                 return value
         return 0
 
+    def rescale(self, per_mille: int) -> None:
+        for at in range(_KEPT_DAYS):
+            self.values[at] = _scaled(self.values[at], per_mille)
+
     def ago(self, days: int) -> int:
         return self.values[(self.count - 1 - days) % _KEPT_DAYS]
 
@@ -78,7 +83,9 @@ class Alarm:
 
     def rescale(self, per_mille: int) -> None:
         """The full current has grown, so the same shunt is a smaller share of it."""
-        self.baseline_bp = (self.baseline_bp * per_mille + 500) // 1000
+        self.baseline_bp = _scaled(self.baseline_bp, per_mille)
+        self.losses.rescale(per_mille)
+        self.levels.rescale(per_mille)
 
     def add_day(self, evidence: Evidence, short_days: bool, limits: Limits) -> None:
         self.days = min(self.days + 1, _KEPT_DAYS)
@@ -123,13 +130,17 @@ class Alarm:
             return states.SEVERITY_EARLY
         return states.SEVERITY_MODERATE if self.level_bp < _SEVERE_BP else states.SEVERITY_SEVERE
 
-    def trend(self) -> int:
+    def trend(self, limits: Limits) -> int:
         if self.levels.count <= _TREND_DAYS:
             return states.TREND_UNKNOWN
-        change = self.level_bp - self.levels.ago(_TREND_DAYS)
         if not self.peak_bp and self.level_bp < (self.baseline_bp + self.limit_bp) // 2:
             return states.TREND_STABLE
-        if abs(change) < 15 + abs(self.level_bp) // 8:
+        # The weather moves the level by a share of itself, so slow change needs the longer view.
+        least_bp = 15 + abs(self.level_bp) // (5 if limits.has_current else 3)
+        change = self.level_bp - self.levels.ago(_TREND_DAYS)
+        if abs(change) < least_bp and self.raised and self.levels.count >= _KEPT_DAYS:
+            change = self.level_bp - self.levels.ago(_SLOW_TREND_DAYS)
+        if abs(change) < least_bp:
             return states.TREND_STABLE
         return states.TREND_WORSENING if change > 0 else states.TREND_RECOVERING
 
@@ -164,6 +175,10 @@ class Alarm:
             self.raised = False
             self.votes = 0
             self.baseline_bp = max(self.baseline_bp, self.level_bp)
+
+
+def _scaled(loss_bp: int, per_mille: int) -> int:
+    return (loss_bp * per_mille + 500) // 1000
 
 
 def _vote(votes: int, evidence: Evidence, over_limit_bp: int) -> int:

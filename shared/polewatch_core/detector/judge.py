@@ -141,7 +141,7 @@ class Judge:
             blind = True
         else:
             blind = not watch.decided()
-            self.cause = watch.causes.cause()
+            self.cause = watch.causes.cause() if alarm.learned else states.CAUSE_NONE
             if blind and not self.cause:
                 self.cause = states.CAUSE_TOO_LITTLE_DATA
         if alarm.raised:
@@ -156,7 +156,7 @@ class Judge:
         else:
             self.verdict = states.NO_PID
         self.severity = alarm.severity()
-        self.trend = states.TREND_UNKNOWN if blind else alarm.trend()
+        self.trend = states.TREND_UNKNOWN if blind else alarm.trend(limits)
         self.recovered = self.verdict == states.NO_PID and alarm.level_bp < alarm.limit_bp
 
 
