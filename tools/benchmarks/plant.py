@@ -37,6 +37,7 @@ _KINDS = (
     "healthy", "pid", "healthy", "soiling", "shade_morning",
     "pid", "healthy", "bypass_short", "cracked_cell", "healthy",
 )  # fmt: skip
+_CACHES = ("analyses", "plots")
 _TREATED = 5  # this one gets bias for its last half year
 
 
@@ -132,13 +133,17 @@ def _run(store: Store, *words: str, out: Path) -> Run:
         return Run(wall_s, cpu_s, peak_kb / 1024, out.stat().st_size / 1e6, json.load(printed))
 
 
+def _kept(store: Store, table: str) -> set[tuple[int, str]]:
+    exists = store.database.run("SELECT 1 FROM pragma_table_info(?)", (table,))
+    return set(store.database.run(f"SELECT log, inputs FROM {table}") if exists else ())
+
+
 def _report(store: Store, label: str) -> tuple[object, ...]:
-    sql = "SELECT log, inputs FROM analyses"
-    before = set(store.database.run(sql))
+    before = {table: _kept(store, table) for table in _CACHES}
     run = _run(store, "report", "--out", out=store.path.with_suffix(".html"))
-    analysed = len(set(store.database.run(sql)) - before)
+    analysed, drawn = (len(_kept(store, table) - before[table]) for table in _CACHES)
     with_pid = sum(node["verdict"] == "pid" for node in run.printed["nodes"])
-    return label, f"{analysed:,} analysed, {with_pid} with PID", *run.cells()
+    return label, f"{analysed:,} analysed, {drawn} drawn, {with_pid} with PID", *run.cells()
 
 
 def _export(store: Store) -> tuple[object, ...]:
@@ -195,7 +200,8 @@ def _measure(folder: Path, sizes: list[int]) -> None:
             shutil.copy(strings, path)
         with _open_for_filling(path) as store:
             _grow(store, size)
-            store.database.run("DELETE FROM analyses")
+            for table in _CACHES:
+                store.database.run(f"DROP TABLE IF EXISTS {table}")
             rows.append(_report(store, f"{len(store.nodes()):,} nodes: report"))
             _sync_one_more_record(store)
             rows += [_report(store, "  again, after one sync"), _export(store)]

@@ -85,6 +85,14 @@ def _pid_step(node: Node, analysis: Analysis) -> Step:
     )
 
 
+def _recovered_step(node: Node, analysis: Analysis) -> Step:
+    if node.settings["bias_mode"] not in ("automatic", "nightly"):
+        return Step(Urgency.WATCH, "PID can return, and bias is not on. Sync every month.")
+    if analysis.trend == "worsening":
+        return Step(Urgency.WATCH, "PID is creeping back. Leave bias on, and sync in a month.")
+    return Step(Urgency.OK, "Nothing. Leave bias switched on, as PID can return.")
+
+
 def _node_steps(node: Node) -> Iterator[Step]:
     """From the node's own word at its last sync."""
     for fault in (node.status.get("bias") or {}).get("faults", ()):
@@ -125,10 +133,7 @@ def next_steps(node: Node, analysis: Analysis, plant_synced_s: int) -> list[Step
     if not steps and analysis.verdict == "undecided":
         steps.append(Step(Urgency.WATCH, "Sync again after two more weeks of daylight."))
     if not steps and analysis.cleared_date:
-        watched = node.settings["bias_mode"] in ("automatic", "nightly")
-        steps.append(
-            Step(Urgency.OK, "Nothing. Leave bias switched on, as PID can return.")
-            if watched
-            else Step(Urgency.WATCH, "PID can return, and bias is not on. Sync every month.")
-        )
+        steps.append(_recovered_step(node, analysis))
+    if not steps and analysis.trend == "worsening":
+        steps.append(Step(Urgency.WATCH, "Still below the alarm limit. Sync again in a month."))
     return sorted(steps, key=lambda step: step.urgency) or [Step(Urgency.OK, "Nothing.")]

@@ -21,7 +21,7 @@ def save_overview(store_path: Path | None, png: Path, *, simulated: bool = True)
         raise InputError(f"no node in {store.path} has a whole day of records to draw yet.")
     analyses = [ranked.analysis for ranked in shown]
     with style():
-        size = (9, 0.9 + 1.9 * len(shown))
+        size = (9, 0.9 + 1.7 * len(shown))
         figure, grid = new_figure(len(shown), size=size, sharex=True, squeeze=False)
         legend: dict[str, Any] = {}
         for axes, ranked in zip(grid[:, 0], shown, strict=True):
@@ -30,8 +30,8 @@ def save_overview(store_path: Path | None, png: Path, *, simulated: bool = True)
             axes.label_outer()
             axes.set_title(literal(ranked.node.name), loc="left", fontweight="bold", pad=14)
             loss = words.number(analysis.loss_percent, 1, "%")
-            now = words.verdict(analysis) + (f": {loss} power lost" * (analysis.verdict == "pid"))
-            axes.set_title(f"Now: {now}", loc="right", fontweight="normal", fontsize=10, pad=14)
+            now = f"{words.verdict(analysis)} · end module's loss {loss}"
+            axes.set_title(now, loc="right", fontweight="normal", fontsize=10, pad=14)
             handles, labels = axes.get_legend_handles_labels()
             legend.update(zip(labels, handles, strict=True))
         title = "Simulated strings" if simulated else None

@@ -8,20 +8,20 @@ from pathlib import Path
 import jinja2
 
 from polewatch.errors import InputError
-from polewatch.report import svg, words
+from polewatch.report import words
 from polewatch.report.advice import Urgency
+from polewatch.report.comparison import compare
 from polewatch.report.detail import build_detail
+from polewatch.report.plots import plots_of
 from polewatch.report.ranking import Ranked, rank
+from polewatch.report.sparkline import sparkline
 from polewatch.store import open_store
 from polewatch.store.outfile import replacing
 from polewatch.store.wording import VERDICT_WORDS
-from polewatch.store.workers import map_over_store
 from polewatch_core import VERSION
 from polewatch_core.bias.sentences import PHASES
 
 DETAILED_BY_DEFAULT = 24
-
-_PARALLEL_FROM_NODES = 6  # each worker must first load matplotlib
 
 
 def _template() -> jinja2.Template:
@@ -32,10 +32,10 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for function in (words.number, words.count, words.day, words.moment, words.with_code):
-        environment.filters[function.__name__] = function
+    for name in ("number", "charge", "count", "day", "moment", "typeset", "with_code"):
+        environment.filters[name] = getattr(words, name)
     environment.globals.update(
-        verdicts=VERDICT_WORDS, words=words, sparkline=svg.sparkline, phases=PHASES, version=VERSION
+        verdicts=VERDICT_WORDS, words=words, sparkline=sparkline, phases=PHASES, version=VERSION
     )
     return environment.get_template("report.html")
 
@@ -77,15 +77,13 @@ def write_report(
         ranking = rank(store, chosen, progress)
         if detailed is None:
             detailed = len(chosen) if nodes else DETAILED_BY_DEFAULT
-        jobs = list(enumerate(ranking[:detailed], 1))
-        parallel, details = len(jobs) >= _PARALLEL_FROM_NODES, []
-        for detail in map_over_store(build_detail, store, jobs, parallel=parallel):
-            details.append(detail)
-            if progress:
-                progress(len(details), len(jobs))
+        shown = ranking[:detailed]
+        drawn = zip(shown, plots_of(store, shown, progress), strict=True)
+        details = [build_detail(store, ranked, plots) for ranked, plots in drawn]
         page = _template().render(
             ranking=ranking,
             details=details,
+            comparison=compare(ranking) if details else None,
             totals=_totals(ranking),
             simulated=simulated or all(ranked.is_simulated for ranked in ranking),
             note=note,
@@ -93,4 +91,6 @@ def write_report(
             written_s=int(time.time()),
         )
         file.write(page.encode(errors="replace"))
+    if progress:
+        progress(1, 1)
     return ranking

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from statistics import median_high
 from typing import Any
 
+import numpy as np
+
 from polewatch.report.advice import Step, Urgency, next_steps
 from polewatch.store import Node, Store
 from polewatch.store.analysis import analyze_nodes
 from polewatch_models.detector import Analysis
 
+_RECENT_DAYS = 14
 _FROM_ANALYSIS = (
     "verdict", "cause", "severity", "trend", "alarm_date", "cleared_date", "dvop_percent",
     "loss_percent", "loss_low_percent", "loss_high_percent",
@@ -30,6 +33,10 @@ class Ranked:
     @property
     def is_simulated(self) -> bool:
         return self.node.status.get("board") == "emulator"
+
+    @property
+    def has_recent_dvop(self) -> bool:
+        return bool(np.isfinite(self.analysis.daily.dvop_weak_percent[-_RECENT_DAYS:]).any())
 
     def summary(self) -> dict[str, Any]:
         return {

@@ -153,13 +153,16 @@ def draw_charge(axes: Axes, log: StringLog, wet_above_pct: int) -> bool:
     ends = np.append(np.flatnonzero(np.diff(day)), len(day) - 1)
     local_s = log.time_s[np.append(0, ends)] + (log.utc_offset_s or 0)
     times = dates.date2num(local_s.astype("datetime64[s]"))
+    measured = np.logical_or.reduceat(np.isfinite(log.leakage_a), np.append(0, ends[:-1] + 1))
     lines = [(~biased, "In service", BLUE, "-")]
     if log.wetness_pct is not None:
         lines.append((~biased & (log.wetness_pct > wet_above_pct), "While wet", ORANGE, "--"))
     if biased.any():
         lines.append((biased, "Under bias", GREEN, "-."))
     for rows, label, color, dashes in lines:
-        total = np.append(0, np.cumsum(charge_c * rows)[ends]) * per_coulomb
+        # A level line would say that nothing leaked while the sensor was down.
+        by_day = np.where(measured, np.cumsum(charge_c * rows)[ends], np.nan)
+        total = np.append(0, by_day) * per_coulomb
         axes.plot(times, total, dashes, color=color, lw=1.6, label=label)
     date_axis(axes, day[0], day[-1], log.utc_offset_s, ticks=5)
     axes.set_ylabel(f"Cumulative charge ({unit})")

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib
-import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,7 +17,6 @@ WIDE, NARROW = (11.0, 3.3), (4.0, 3.0)  # inches; the narrow one fits a phone at
 
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.64, 0.24, 0.52, 0.2  # inches
 _LEGEND_ROW = 0.2
-_SPARK_POINTS = 40
 _SVG_STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "polewatch",
@@ -26,7 +24,16 @@ _SVG_STYLE: Any = {
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
     "savefig.bbox": None,
+    "axes.titley": 1.0,  # or every tick label is measured to place a title that is not there
 }
+_ELEMENTS = "svg|g|defs|path|use|rect|text|tspan|clipPath|pattern"
+_DRAWING_TAG = re.compile(
+    rf'</?(?:{_ELEMENTS})(?: (?!on)[\w-]+="[^"<>]*"| xlink:href="#[\w-]*")* ?/?>', re.IGNORECASE
+)
+
+
+def is_only_a_drawing(markup: str) -> bool:
+    return "<" not in _DRAWING_TAG.sub("", markup)
 
 
 def _add_legend(figure: Figure, axes: Axes) -> None:
@@ -79,14 +86,3 @@ def plot(
         document = io.StringIO()
         figure.savefig(document, format="svg")
     return _inline(document.getvalue(), key, label)
-
-
-def sparkline(loss_percent: np.ndarray) -> str:
-    """Points for a polyline in a box of 80 by 24. Full height is a loss of 2 % or more."""
-    known = np.maximum(loss_percent[np.isfinite(loss_percent)], 0)
-    if len(known) < 2:
-        return ""
-    starts = np.unique(np.linspace(0, len(known) - 1, _SPARK_POINTS).astype(int))
-    peaks = np.maximum.reduceat(known, starts)
-    xs, ys = np.linspace(1, 79, len(peaks)), 22 - 20 * peaks / max(peaks.max(), 2.0)
-    return " ".join(f"{x:.0f},{y:.1f}" for x, y in zip(xs.tolist(), ys.tolist(), strict=True))

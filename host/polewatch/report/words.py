@@ -44,11 +44,21 @@ def verdict(analysis: Analysis) -> str:
     return "Undecided" if analysis.verdict == "undecided" else "No PID"
 
 
+def cause(analysis: Analysis) -> str:
+    return "Past PID" if analysis.cause == "none" and analysis.alarms else CAUSES[analysis.cause]
+
+
 def number(value: float | None, decimals: int = 1, unit: str = "") -> str:
     if value is None or not math.isfinite(value):
         return NOTHING
     digits = f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
     return f"{digits}\u00a0{unit}" if unit else digits
+
+
+def charge(coulombs: float | None) -> str:
+    if coulombs is not None and coulombs < 0.1:
+        return number(1000 * coulombs, 0, "mC")
+    return number(coulombs, 2, "C")
 
 
 def count(how_many: int, noun: str) -> str:
@@ -70,6 +80,14 @@ def zone(utc_offset_s: int | None) -> str:
         return "UTC"
     hours, minutes = divmod(abs(utc_offset_s) // 60, 60)
     return f"solar time, UTC{'−' if utc_offset_s < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def typeset(sentence: str) -> str:
+    """A sentence written for the terminal, with dates, signs and units as on the page."""
+    sentence = re.sub(
+        r"\d{4}-\d\d-\d\d", lambda iso: day(datetime.date.fromisoformat(iso[0])), sentence
+    )
+    return re.sub(r"(?<=[ (])-(?=\d)", "−", sentence).replace(" %", "\u00a0%")
 
 
 def _code(found: re.Match[str]) -> str:

@@ -42,10 +42,6 @@ _SCHEMA = (
         reason TEXT NOT NULL,
         data BLOB NOT NULL,
         UNIQUE (log, stream, first_seq, data))""",
-    """CREATE TABLE analyses (
-        log INTEGER PRIMARY KEY REFERENCES logs,
-        inputs TEXT NOT NULL,
-        result BLOB NOT NULL)""",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {STORE_VERSION}",
 )

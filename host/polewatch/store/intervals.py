@@ -32,16 +32,18 @@ def _stored_columns(database: Database, log: Log) -> Columns:
     names = packing.COLUMNS[INTERVALS]
     segments = stored_segments(database, log, INTERVALS)
     total = sum(row_count for _, row_count, _ in segments)
-    planes = np.empty((4, len(names), total), np.uint8)
+    words = np.empty((len(names), total), "<i4")
+    planes = words.view(np.uint8).reshape(len(names), total, 4).transpose(2, 0, 1)
     seq = np.arange(total, dtype=np.int64)
     start = 0
     with database.explaining():
         for first_seq, row_count, data in segments:
             block = np.frombuffer(packing.byte_planes(INTERVALS, row_count, data), np.uint8)
-            planes[:, :, start : start + row_count] = block.reshape(4, len(names), row_count)
+            # A plane at a time: in one step, numpy would loop innermost over the four bytes.
+            for plane, part in zip(planes, block.reshape(4, len(names), row_count), strict=True):
+                plane[:, start : start + row_count] = part
             seq[start : start + row_count] += first_seq - start
             start += row_count
-    words = np.stack(tuple(planes), axis=-1).view("<i4")[:, :, 0]
     return {"seq": seq, **dict(zip(names, words, strict=True))}
 
 
