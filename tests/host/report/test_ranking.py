@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import pytest
+
+from polewatch.report import ranking as ranking_module
+from polewatch.report.advice import Urgency, next_steps
+from polewatch_core import states
+
+SAFETY, ACT, INSPECT, WATCH, OK = Urgency
+AUTOMATIC = {"bias_mode": "automatic"}
+
+
+@pytest.fixture
+def string(ranking):
+    """One of the plant's strings, with some of what is known about it changed."""
+
+    def changed(original, name="A", settings=None, status=None, **analysis):
+        ranked = next(ranked for ranked in ranking if ranked.node.name == original)
+        (log,) = ranked.node.logs
+        log = replace(log, settings=log.settings | (settings or {}), status=status or {})
+        return replace(ranked.node, name=name, logs=(log,)), replace(ranked.analysis, **analysis)
+
+    return changed
+
+
+@pytest.mark.parametrize(
+    ("original", "changes", "urgency", "advice"),
+    [
+        ("Healthy", {}, OK, "Nothing."),
+        ("Healthy", {"status": {"bias": {"faults": ["contact_welded"]}}}, SAFETY, "isolate"),
+        ("Healthy", {"status": {"sensors": {"leakage": "failed"}}}, INSPECT, "leakage sensor"),
+        ("Healthy", {"status": {"verdict": "pid"}}, WATCH, "still says PID"),
+        ("Healthy", {"cause": "bypass_diode"}, INSPECT, "bypass diodes"),
+        ("Healthy", {"cause": "soiling"}, WATCH, "Clean"),
+        ("Untreated", {"settings": {"earthing": "positive"}}, ACT, "cannot take bias"),
+        ("Untreated", {"settings": AUTOMATIC}, ACT, "none has been applied"),
+        ("Treated", {"trend": "stable"}, OK, "Leave bias switched on"),
+        ("Treated", {"trend": "worsening"}, WATCH, "creeping back"),
+        ("Healthy", {"trend": "worsening"}, WATCH, "below the alarm limit"),
+        ("Treated", {"settings": {"bias_mode": "off"}}, WATCH, "PID can return"),
+        ("Treated", {"verdict": "pid", "trend": "recovering"}, WATCH, "Under treatment"),
+        ("Treated", {"verdict": "pid", "trend": "worsening"}, ACT, "not bringing recovery"),
+    ],
+)
+def test_what_to_do_next(string, original, changes, urgency, advice):
+    node, analysis = string(original, **changes)
+    first, *_ = next_steps(node, analysis, node.synced_s)
+    assert (first.urgency, advice in first.text) == (urgency, True), first
+
+
+@pytest.mark.parametrize("cause", [c for c in states.CAUSES if c not in ("none", "pid")])
+def test_no_finding_is_called_ok(string, cause):
+    verdict = "undecided" if cause == "too_little_data" else "no_pid"
+    node, analysis = string("Healthy", cause=cause, verdict=verdict)
+    assert next_steps(node, analysis, node.synced_s)[0].urgency < OK
+
+
+def test_an_old_verdict_is_not_called_ok(string):
+    node, analysis = string("Healthy")
+    (step,) = next_steps(node, analysis, node.synced_s + 90 * 86400)
+    assert step == (WATCH, "Sync this node: it is 90 days behind the others.")
+
+
+def test_faults_come_first_then_the_greater_loss_then_names_as_people_count(string, mocker):
+    wanted = [
+        string("Healthy", "Welded", status={"bias": {"faults": ["contact_welded"]}}),
+        string("Untreated", "Worse", loss_percent=9.0),
+        string("Untreated", "Milder", loss_percent=1.0),
+        string("Healthy", "Diode", cause="bypass_diode"),
+        string("Treated", "Was ill", trend="stable"),
+        string("Healthy", "Row 9"),
+        string("Healthy", "Row 10"),
+    ]
+    nodes, analyses = zip(*reversed(wanted), strict=True)
+    mocker.patch.object(ranking_module, "analyze_nodes", return_value=analyses)
+    ranked = ranking_module.rank(None, nodes)
+    assert [each.node.name for each in ranked] == [node.name for node, _ in wanted]
