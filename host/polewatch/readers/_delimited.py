@@ -45,17 +45,30 @@ def _records(text: str, separator: str, first_line: int) -> Iterator[tuple[int, 
         number = first_line + reader.line_num
 
 
+def _split(lines: list[str], separator: str) -> list[list[str]]:
+    return [row for line in lines for _, row in _records(line, separator, 0)]
+
+
+def _suits_a_header(lines: list[str], sample: list[str], separator: str) -> bool:
+    """Whether it cuts the first line into names, and every line of the sample into as many."""
+    first, *rows = _split(lines[:1] + sample, separator)
+    are_names = len(first) > 1 and not any(is_value(cell.strip()) for cell in first)
+    return are_names and all(len(row) == len(first) for row in rows)
+
+
 def _score(lines: list[str], separator: str) -> tuple[int, int]:
-    rows = [row for line in lines for _, row in _records(line, separator, 0)]
+    rows = _split(lines, separator)
     cells = [cell.strip() for row in rows if len(row) > 1 for cell in row[:50] if cell.strip()]
-    values = sum(map(is_value, cells))
-    return values, values - len(cells) if values else len(cells) * (separator != _SPACES)
+    values, uncut = sum(map(is_value, cells)), sum(len(row) == 1 for row in rows)
+    return values, values - len(cells) - uncut if values else len(cells) * (separator != _SPACES)
 
 
 def _find_separator(lines: list[str]) -> str:
     """The one that cuts the most lines into numbers and dates."""
     sample = lines[-40:]
-    return max(_SEPARATORS, key=lambda separator: _score(sample, separator))
+    # Dates in words and names with numbers in them would otherwise speak for spaces.
+    suited = [mark for mark in _SEPARATORS[:-1] if lines and _suits_a_header(lines, sample, mark)]
+    return max(suited or _SEPARATORS, key=lambda separator: _score(sample, separator))
 
 
 class DelimitedSheet:

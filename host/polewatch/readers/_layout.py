@@ -80,7 +80,7 @@ def _header_by_shape(head: list[list[str]]) -> int | None:
     if head[0][0] == "TOA5" and len(head) > 1:
         return 1
     start = _first_data_row(head)
-    if start == len(head):
+    if start == len(head) or (start == 1 and len(head[0]) == len(head[1]) == 1):
         return 0
     cells = sum(map(bool, head[start]))
     above = range(max(0, start - 1 - _MOST_SUBHEADERS), start)

@@ -11,10 +11,16 @@ from itertools import islice
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
 from polewatch.errors import InputError
 from polewatch.readers._sheet import HEAD_ROWS, Body, body_of_rows, check_size, filled_width
 from polewatch.readers.text import MAX_BYTES, shown
+
+# A formula whose result is an empty text has t="str", and is not meant.
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
 
 
 @contextmanager
@@ -50,8 +56,9 @@ class WorkbookSheet:
     row_word = "row"
     assumed_encoding = False
 
-    def __init__(self, worksheet: Any, name: str) -> None:
+    def __init__(self, worksheet: Any, name: str, data: bytes) -> None:
         self.name = name
+        self._data = data
         self.title: str = worksheet.title
         self._worksheet = worksheet
         worksheet.reset_dimensions()  # some writers state a wrong size
@@ -66,9 +73,21 @@ class WorkbookSheet:
             if width:
                 yield number, row[:width]
 
+    def _check_formulas(self, first_row: int, wanted: set[int]) -> None:
+        """Scripts save formulas without their results, which would pass for empty cells."""
+        xml = zipfile.ZipFile(io.BytesIO(self._data)).read(self._worksheet._worksheet_path)
+        for found in _UNCALCULATED.finditer(xml):
+            letters, row = found[1].decode(), int(found[2])
+            if row >= first_row and column_index_from_string(letters) - 1 in wanted:
+                raise InputError(
+                    f"{self.name}, cell {letters}{row} holds a formula without its result. "
+                    "Open the workbook in a spreadsheet program, and save it again."
+                )
+
     def body(self, start: int, width: int, wanted: set[int]) -> Body:
         with _reading(self.name):
             rows = list(islice(self._rows(), start, None))
+            self._check_formulas(rows[0][0], wanted)
         return body_of_rows([row for _, row in rows], [number for number, _ in rows], wanted)
 
 
@@ -92,6 +111,6 @@ def open_sheets(data: bytes, name: str, title: str | None) -> list[WorkbookSheet
         raise InputError(f"{name}: no such sheet. Give --sheet with one of {titles}.")
     several = len(book.worksheets) > 1
     return [
-        WorkbookSheet(sheet, f"{name}, sheet {shown(sheet.title)}" if several else name)
+        WorkbookSheet(sheet, f"{name}, sheet {shown(sheet.title)}" if several else name, data)
         for sheet in chosen
     ]

@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+
+
+def table_of(*times, header="time"):
+    return f"{header};v_neg\n" + "".join(f"{time};30\n" for time in times)
+
+
+def utc(table):
+    return [str(moment) for moment in table["time"].astype("M8[s]").astype("M8[m]")]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "2025-03-14T15:30:00",
+        "2025-03-14 15:30:00.250",
+        "2025/03/14 15:30",
+        "14/03/2025 15:30",
+        "3/14/2025 3:30 PM",
+        "03/14/25 03:30:00 pm",
+        "14.03.2025 15:30",
+        "14.3.25, 15:30",
+        "14-Mar-2025 15:30",
+        "14 März 2025 15:30",
+        "March 14th, 2025 3:30 p.m.",
+        "Fri, 14 Mar 2025 15:30:00 GMT",
+        "20250314T153000Z",
+        "2025-03-14T17:30:00+02:00",
+        "2025-03-14 10:00 -0530",
+        "2025-03-14 16:30 CET",
+        "45730.6458333333",
+        "45730,6458333333",
+        "1741966200",
+        "1741966200000",
+    ],
+)
+def test_spellings_of_one_moment(read, spelling):
+    assert utc(read(table_of(spelling))) == ["2025-03-14T15:30"]
+
+
+def test_day_or_month_first_is_never_guessed(read, refusal):
+    text = table_of("03/04/2025", "04/04/2025")
+    message = refusal(text)
+    assert all(part in message for part in ("line 2", "03/04/2025", "--date-order dmy"))
+    assert utc(read(text, date_order="dmy"))[0] == "2025-04-03T00:00"
+    assert utc(read(text, date_order="mdy"))[0] == "2025-03-04T00:00"
+
+
+def test_one_telling_date_settles_the_order_of_all(read):
+    assert utc(read(table_of("03/04/2025", "13/04/2025")))[0] == "2025-04-03T00:00"
+    assert utc(read(table_of("03/04/2025", "03/13/2025")))[0] == "2025-03-04T00:00"
+
+
+@pytest.mark.parametrize(
+    ("times", "options", "cause"),
+    [
+        (("13/04/2025", "04/14/2025"), {}, "not a date like the others"),
+        (("2025-02-30",), {}, "not a date"),
+        (("04/14/2025",), {"date_order": "dmy"}, "in the order dmy"),
+        (("2025-03-14 25:00",), {}, "not a time of day"),
+        (("2025-03-14 13:00 PM",), {}, "not a time of day"),
+        (("12:00", "12:10"), {}, "needs its date"),
+        (("2025-03-14", ""), {}, "line 3, 'time': the time is missing"),
+        (("0001-01-01 00:00",), {}, "1900"),
+        (("2025-03-14 12:00 CST",), {}, "--timezone"),
+        (("2025-03-14T12:00Z", "2025-03-14T12:10"), {}, "--timezone"),
+        (("2025-03-14",), {"timezone": "Mars/Olympus"}, "is not known"),
+        (("2025-03-30 02:30",), {"timezone": "Europe/Madrid"}, "never happened"),
+    ],
+)
+def test_unclear_times_are_refused(refusal, times, options, cause):
+    assert cause in refusal(table_of(*times), **options)
+
+
+def test_a_zone_comes_from_the_cell_then_the_flag_then_the_header(read):
+    bare = table_of("2025-07-01 12:00", header="Time (UTC+02:00)")
+    assert utc(read(bare)) == ["2025-07-01T10:00"]
+    assert utc(read(bare, timezone="America/New_York")) == ["2025-07-01T16:00"]
+    assert utc(read(table_of("2025-07-01T12:00Z"), timezone="+05:00")) == ["2025-07-01T12:00"]
+
+
+@pytest.mark.parametrize("first_utc", ["2025-03-29T20:00", "2025-10-25T20:00"])
+@pytest.mark.parametrize("step_min", [10, 60])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_clock_change_leaves_even_steps(read, first_utc, step_min, direction):
+    true = np.datetime64(first_utc) + np.arange(0, 600, step_min)[::direction]
+    summer = (true >= np.datetime64("2025-03-30T01:00")) & (
+        true < np.datetime64("2025-10-26T01:00")
+    )
+    table = read(table_of(*(true + 60 + 60 * summer)), timezone="Europe/Madrid")
+    assert utc(table) == list(map(str, true))
+
+
+def test_a_clock_that_steps_back_without_a_zone_is_pointed_out(read):
+    times = np.datetime64("2025-10-26T00:00") + np.r_[0:180:10, 120:300:10]
+    assert "--timezone" in read(table_of(*times)).notes[0]
