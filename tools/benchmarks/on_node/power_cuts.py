@@ -128,7 +128,8 @@ def random_cuts(flash: Flash, rig: Rig, count: int, seed: int) -> dict:
     while sum(by_action.values()) < count:
         for _ in range(random.randrange(12)):
             rig.append()
-        action = random.choice(["append"] * 12 + ["settings"] * 4 + ["sync", "day", "rotation"])
+        actions = ["append"] * 12 + ["settings"] * 4 + ["sync", "day", "rotation"]
+        action: str = random.choice(actions)  # type: ignore  # the stub returns None
         advance_to(rig, action)
         witness.note(rig)
         label = "n%d" % random.randrange(10_000)

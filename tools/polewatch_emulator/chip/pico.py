@@ -65,7 +65,7 @@ class Pico:
     def _now_us(self) -> int:
         return self._boot_us + int(self._clock.nanos // 1000)
 
-    def _pin_changed(self, gpio: int, state: int, previous: int) -> None:
+    def _pin_changed(self, gpio: int, state: GPIOPinState, previous: GPIOPinState) -> None:
         self._rig.drive(self._now_us(), gpio, _LEVELS.get(state))
         self._show_inputs()
 
@@ -80,7 +80,7 @@ class Pico:
         if self._rig.bias.due_us != NEVER:
             self._circuit_alarm.schedule(1000 * (self._rig.bias.due_us - now_us + 1))
 
-    def _flash_selected(self, state: int, previous: int) -> None:
+    def _flash_selected(self, state: GPIOPinState, previous: GPIOPinState) -> None:
         self._flash_touched = True
 
     def _keep_flash(self) -> None:

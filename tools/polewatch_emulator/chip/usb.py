@@ -49,7 +49,7 @@ class UsbHost:
         else:
             self._control_read(endpoint, size)
 
-    def _collect(self, data: bytes) -> None:
+    def _collect(self, data: bytes | bytearray) -> None:
         if data and not self.output:
             self._on_output()
         self.output += data

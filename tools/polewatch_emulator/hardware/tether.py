@@ -65,7 +65,7 @@ class Tether:
         self.flash_operations = setup["flash_operations"]
         self.room = 0  # bytes that the host's side of the port can still take
         self._power_on_us = setup["power_on_us"]
-        self.rig = Rig(self.now, setup["seed"], self.report)
+        self.rig: Rig = Rig(self.now, setup["seed"], self.report)
         if setup["rig"]:
             self.rig.load(setup["rig"])
         elif setup["clock"]:

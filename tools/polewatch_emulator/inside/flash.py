@@ -144,11 +144,12 @@ def mount(flash: Flash, path: str = "/") -> bool:
     except OSError:
         pass
     formatted = False
+    device: vfs.AbstractBlockDev = flash  # type: ignore[assignment]  # a base class in stubs only
     try:
-        filesystem = vfs.VfsLfs2(flash, progsize=PAGE_SIZE)
+        filesystem = vfs.VfsLfs2(device, progsize=PAGE_SIZE)
     except OSError:
-        vfs.VfsLfs2.mkfs(flash, progsize=PAGE_SIZE)
-        filesystem = vfs.VfsLfs2(flash, progsize=PAGE_SIZE)
+        vfs.VfsLfs2.mkfs(device, progsize=PAGE_SIZE)
+        filesystem = vfs.VfsLfs2(device, progsize=PAGE_SIZE)
         formatted = True
     vfs.mount(filesystem, path)
     return formatted

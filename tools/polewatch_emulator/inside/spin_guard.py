@@ -11,6 +11,8 @@ _SPINNING_AFTER_S = 0.25
 _LOOK_EVERY_MS = 50
 _LONGEST_SLICE_US = 3_600_000_000
 
+_processor_s = time.clock  # type: ignore[attr-defined]  # only the unix port has it
+
 
 def start() -> None:
     _thread.start_new_thread(_watch, ())
@@ -19,15 +21,15 @@ def start() -> None:
 def _watch() -> None:
     hang_up = select.poll()
     hang_up.register(orders, select.POLLHUP)
-    seen_us, seen_at_s = core.now, time.clock()
+    seen_us, seen_at_s = core.now, _processor_s()
     while True:
         for _ in hang_up.ipoll(_LOOK_EVERY_MS):
             quit_now()  # the supervisor has died
         if core.now != seen_us or core.is_talking():
-            seen_us, seen_at_s = core.now, time.clock()
-        elif time.clock() - seen_at_s > _SPINNING_AFTER_S:
+            seen_us, seen_at_s = core.now, _processor_s()
+        elif _processor_s() - seen_at_s > _SPINNING_AFTER_S:
             _pass_time()
-            seen_us, seen_at_s = core.now, time.clock()
+            seen_us, seen_at_s = core.now, _processor_s()
 
 
 def _pass_time() -> None:

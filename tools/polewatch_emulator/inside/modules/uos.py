@@ -2,7 +2,7 @@
 
 import sys as _sys
 from collections import namedtuple as _namedtuple
-from os import (  # noqa: F401
+from os import (  # type: ignore[attr-defined]  # noqa: F401
     VfsFat,
     VfsLfs2,
     chdir,
