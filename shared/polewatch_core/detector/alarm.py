@@ -174,7 +174,8 @@ class Alarm:
         if self.votes >= limits.clear_days:
             self.raised = False
             self.votes = 0
-            self.baseline_bp = max(self.baseline_bp, self.level_bp)
+            if self.level_bp >= clear_bp:  # the rest would soon raise the alarm again
+                self.baseline_bp = max(self.baseline_bp, self.level_bp)
 
 
 def _scaled(loss_bp: int, per_mille: int) -> int:

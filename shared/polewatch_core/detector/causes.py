@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _SHADE_BP = const(500)
 _VOTE = const(256)
 _CONVINCED = const(400)
+_SCORED = (states.CAUSE_SHADE, states.CAUSE_SOILING, states.CAUSE_MISMATCH)
 
 
 class Causes:
@@ -30,7 +31,7 @@ class Causes:
         if not profile[WEAK * PER_BAND + 1] or not profile[MEDIUM * PER_BAND + 1]:
             return
         # Rain washes dirt off and clouds hide shade, so those fade slowly.
-        for cause in (states.CAUSE_SHADE, states.CAUSE_SOILING, states.CAUSE_MISMATCH):
+        for cause in _SCORED:
             self.scores[cause] -= self.scores[cause] >> 4 + (cause == states.CAUSE_SHADE)
         cause = self._cause_today(profile, loss_bp, limits)
         if cause == states.CAUSE_BYPASS_DIODE:
@@ -46,7 +47,7 @@ class Causes:
             return states.CAUSE_BYPASS_DIODE
         best = states.CAUSE_NONE
         best_score = _CONVINCED
-        for cause in (states.CAUSE_SHADE, states.CAUSE_SOILING, states.CAUSE_MISMATCH):
+        for cause in _SCORED:
             score = self.scores[cause] * (1 if cause == states.CAUSE_SHADE else 2)
             if score > best_score and self.scores[cause] > _CONVINCED:
                 best = cause

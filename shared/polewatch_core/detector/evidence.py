@@ -18,6 +18,7 @@ _DEEP_BP = const(-1000)
 _SATURATED_BP = const(-3500)  # past a whole substring, the voltage falls ever more slowly
 _LARGE_LOSS_BP = const(300)
 _LONG_AGO = const(999)
+_BEST_FIRST = (HIGHEST, MEDIAN, LOWEST)
 _ANCHORS = tuple(
     band * PER_BAND + rank for band in (STRONG, MEDIUM) for rank in (MEDIAN, HIGHEST, LOWEST)
 )
@@ -88,7 +89,7 @@ class Evidence:
         ceiling_bp = anchor_ceiling_bp(self.usual_anchor_bp)
         chosen = -1
         chosen_bp: float = 0
-        for rank in (HIGHEST, MEDIAN, LOWEST):
+        for rank in _BEST_FIRST:
             at = band * PER_BAND + rank
             light = profile[at + 1]
             if 0 < 3 * light <= 2 * anchor.light:
