@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from polewatch.device.bundle import Firmware, compiled_modules, pack_bundle, root_files
 from polewatch.device.link import NodeLink, await_node
+from polewatch.device.port import patience
 from polewatch.device.repl import Repl, raw_repl
 from polewatch.errors import DeviceError, InputError
 
@@ -89,7 +90,7 @@ def _date_open_records(port: str) -> None:
 
 
 def _confirm(link: NodeLink, firmware: Firmware) -> None:
-    deadline_s = time.monotonic() + _FIRST_SAMPLE_S
+    deadline_s = time.monotonic() + _FIRST_SAMPLE_S * patience(link.port)
     while not link.hello["sampled"] and time.monotonic() < deadline_s:
         time.sleep(0.1)
         link.greet()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import Any
 
-from polewatch.device.port import PortMissingError, find_port, open_port, true_time_s
+from polewatch.device.port import PortMissingError, find_port, open_port, patience, true_time_s
 from polewatch.errors import DeviceError, InputError
 from polewatch_core import frames
 from polewatch_core.dates import EPOCH_UNIX_S
@@ -44,6 +44,7 @@ class NodeLink:
     def __init__(self, port: str) -> None:
         self.port = port
         self._serial = open_port(port)
+        self._silence_s = _SILENCE_S * patience(port)
         self._request_id = random.randrange(1 << 16)
         self._unread = b""
         self._heard = False
@@ -128,7 +129,7 @@ class NodeLink:
         # The second limit ends the wait on a device that chatters for ever.
         while (
             now_s := time.monotonic()
-        ) - heard_s < _SILENCE_S and now_s - began_s < 8 * _SILENCE_S:
+        ) - heard_s < self._silence_s and now_s - began_s < 8 * self._silence_s:
             if not (data := self._read()):
                 continue
             *lines, unread = (self._unread + data).split(b"\n")
@@ -164,7 +165,7 @@ class NodeLink:
         """Ask the REPL for the name that our boot.py leaves there."""
         try:
             self._serial.write(b"\x03POLEWATCH_BOOT\r")
-            deadline_s, said = time.monotonic() + _SILENCE_S, b""
+            deadline_s, said = time.monotonic() + self._silence_s, b""
             while time.monotonic() < deadline_s and b"NameError" not in said:
                 said += self._read()
                 if b"node restarts" in said:
@@ -204,7 +205,7 @@ def _greeted(port: str) -> NodeLink:
 
 def await_node(port: str) -> NodeLink:
     """Connect to a node that is restarting."""
-    deadline_s = time.monotonic() + _RESTART_S
+    deadline_s = time.monotonic() + _RESTART_S * patience(port)
     while True:
         try:
             return _greeted(port)

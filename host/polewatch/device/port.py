@@ -72,3 +72,11 @@ def true_time_s(port: str) -> float:
     except (OSError, ValueError):
         return time.time()
     return simulated_s + time.time() - written_s
+
+
+def patience(port: str) -> int:
+    """A factor on every timeout: 1, or what a slowly emulated chip asks in `<port>.patience`."""
+    try:
+        return int(Path(f"{port}.patience").read_text())
+    except (OSError, ValueError):
+        return 1

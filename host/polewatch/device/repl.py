@@ -12,7 +12,7 @@ from typing import Any
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
-from polewatch.device.port import PortMissingError, open_port
+from polewatch.device.port import PortMissingError, open_port, patience
 from polewatch.errors import DeviceError
 
 _CHUNK_BYTES = 2048
@@ -48,6 +48,19 @@ def copy(old, new):
         for chunk in chunks(old):
             target.write(chunk)
 """
+
+
+class _Transport(SerialTransport):
+    """mpremote's transport, whose timeouts are fixed, with ours stretched to suit the port."""
+
+    def __init__(self, port: str) -> None:
+        self._patience = patience(port)
+        super().__init__(port, timeout=10 * self._patience)
+
+    def read_until(self, least: int, ending: bytes, timeout: float = 10, **options: Any) -> bytes:
+        if options.get("timeout_overall"):
+            options["timeout_overall"] *= self._patience
+        return super().read_until(least, ending, timeout * self._patience, **options)
 
 
 class Repl:
@@ -95,8 +108,8 @@ def _enter(port: str) -> SerialTransport:
     for attempt in range(_ENTER_ATTEMPTS):
         transport = None
         try:
-            transport = SerialTransport(port, timeout=10)
-            time.sleep(0.15)  # the node takes mpremote's call only on a line at rest
+            transport = _Transport(port)
+            time.sleep(0.15 * patience(port))  # the node takes this call only on a line at rest
             with redirect_stdout(io.StringIO()):
                 transport.enter_raw_repl(soft_reset=True, timeout_overall=5)
             return transport
