@@ -17,6 +17,7 @@ def as_log(rows):
         leakage_a=column("leakage_na", 1e9),
         leakage_peak_a=column("leakage_peak_na", 1e9),
         wetness_pct=column("wetness_pct", 1),
+        utc_offset_s=0,
     )
 
 

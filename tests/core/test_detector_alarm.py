@@ -83,6 +83,7 @@ def test_recovery_shows_in_the_trend_and_a_small_rest_clears():
     assert rig.detector.trend == states.TREND_RECOVERING
     rig.neg.loss = 0.004
     assert rig.run(10)[0] == "no_pid"
+    assert rig.run(20) == ("no_pid", "none")
 
 
 def test_a_shaded_reference_does_not_clear_the_alarm():

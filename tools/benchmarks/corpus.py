@@ -43,19 +43,30 @@ def read_corpus(folder: Path) -> Iterator[Case]:
     for row in _rows(folder / "truth.csv"):
         name, cell_type = row["file"], row.get("cell_type") or "p-type"
         (string,) = read_string_logs(folder / name)
-        yield Case(name, row["kind"], row["pid"] == "1", string.log, losses[name], cell_type)
+        label = f"{folder.name}/{name}"
+        yield Case(label, row["kind"], row["pid"] == "1", string.log, losses[name], cell_type)
 
 
 def with_longer_step(log: StringLog, step_min: int) -> StringLog:
     """Means over `step_min`."""
-    assert log.current_a is not None
     step_s = 60 * step_min
-    rows = pd.DataFrame(np.column_stack([log.tap_v, log.current_a]))
+    rows = pd.DataFrame(log.tap_v).assign(current_a=log.current_a).astype(float)
     means = rows.groupby(log.time_s // step_s * step_s).mean()
     values = means.to_numpy()
     return StringLog(
         means.index.to_numpy(), values[:, :4], values[:, 4], utc_offset_s=log.utc_offset_s
     )
+
+
+def with_rows_lost(log: StringLog, lost_percent: float, seed: int) -> StringLog:
+    """Single readings at irregular steps."""
+    kept = np.random.default_rng(seed).random(len(log.time_s)) >= lost_percent / 100
+    current_a = None if log.current_a is None else log.current_a[kept]
+    return StringLog(log.time_s[kept], log.tap_v[kept], current_a, utc_offset_s=log.utc_offset_s)
+
+
+def with_taps(log: StringLog, taps: int) -> StringLog:
+    return replace(log, tap_v=np.where(np.arange(4) < taps, log.tap_v, np.nan))
 
 
 def without_current(log: StringLog) -> StringLog:

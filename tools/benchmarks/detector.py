@@ -1,6 +1,6 @@
 """Both engines beside the field study's weekly reading, on a corpus with known truth.
 
-python -m benchmarks.detector DIR [--step-min 60] [--no-current] [--noise-percent 1]
+python -m benchmarks.detector DIR [DIR ...] [--taps 2] [--step-min 60] [--no-current]
 """
 
 import argparse
@@ -13,7 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.corpus import Case, read_corpus, with_longer_step, with_noise, without_current
+from benchmarks import corpus
+from benchmarks.corpus import Case
 from polewatch.cli.output import print_table
 from polewatch_models.detector import Analysis, analyze_log, replay_log, settings_for
 
@@ -135,6 +136,8 @@ def _print_errors(method: str, outcomes: list[Outcome]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+", metavar="DIR")
+    parser.add_argument("--taps", type=int, default=4, choices=(2, 3, 4), help="use at most these")
+    parser.add_argument("--lost-percent", type=float, default=0, help="drop rows at random")
     parser.add_argument("--step-min", type=int, help="average the rows over this many minutes")
     parser.add_argument("--no-current", action="store_true", help="drop the current column")
     parser.add_argument("--noise-percent", type=float, default=0, help="add this to each voltage")
@@ -144,10 +147,13 @@ def main() -> None:
             parser.error(f"{folder} needs truth.csv and loss.csv. See benchmarks.make_corpus.")
 
     outcomes: dict[str, list[Outcome]] = {method: [] for method in METHODS}
-    for number, case in enumerate(c for folder in arguments.folders for c in read_corpus(folder)):
-        log = with_noise(case.log, arguments.noise_percent, number)
-        log = with_longer_step(log, arguments.step_min) if arguments.step_min else log
-        log = without_current(log) if arguments.no_current else log
+    cases = (case for folder in arguments.folders for case in corpus.read_corpus(folder))
+    for number, case in enumerate(cases):
+        log = corpus.with_taps(case.log, arguments.taps)
+        log = corpus.with_noise(log, arguments.noise_percent, number)
+        log = corpus.with_rows_lost(log, arguments.lost_percent, number)
+        log = corpus.with_longer_step(log, arguments.step_min) if arguments.step_min else log
+        log = corpus.without_current(log) if arguments.no_current else log
         for method, run in METHODS.items():
             outcomes[method].append(run(replace(case, log=log)))
     scores = [score(column) for column in outcomes.values()]

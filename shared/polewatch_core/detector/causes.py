@@ -41,6 +41,13 @@ class Causes:
             if cause:
                 self.scores[cause] += _VOTE
 
+    def forget(self) -> None:
+        """PID has coloured what was learned, so it is learned again after recovery."""
+        self.evens.count = self.bypass_days = 0
+        self.learned = self.stepped = False
+        for cause in _SCORED:
+            self.scores[cause] = 0
+
     def cause(self) -> int:
         # In winter a shadow can lie on a substring for days on end.
         if self.bypass_days >= (12 if self.scores[states.CAUSE_SHADE] > _CONVINCED else 3):

@@ -53,7 +53,9 @@ class Watch:
         if evidence.weigh(profile, self.alarm.expected_bp(), coarse):
             self.age = 0
             self.alarm.add_day(evidence, short_days, limits)
-        if not self.alarm.raised:
+        if self.alarm.raised:
+            self.causes.forget()
+        else:
             self.causes.add_day(profile, shunt_bp(self.alarm.level_bp), limits)
 
     def decided(self) -> bool:

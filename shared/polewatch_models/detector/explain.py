@@ -61,7 +61,7 @@ def _figures(analysis: Analysis) -> str:
     weak, strong = analysis.dvop_weak_percent, analysis.dvop_strong_percent
     if weak is None or strong is None:
         return ""
-    return f" (ΔVop {weak:+.1f} % in weak light, {strong:+.1f} % in strong)"
+    return f" (ΔVop {weak:+z.1f} % in weak light, {strong:+z.1f} % in strong)"
 
 
 def _loss(analysis: Analysis) -> str:
