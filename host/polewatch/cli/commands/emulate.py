@@ -2,7 +2,9 @@
 
 import signal
 import sys
-import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +12,21 @@ import typer
 
 from polewatch.cli.output import plain, say
 from polewatch.errors import DeviceError, InputError
+
+
+@contextmanager
+def _stop_signals() -> Iterator[list[int]]:
+    """Collects them, so that the board is saved before it stops. `nohup` is respected."""
+    received: list[int] = []
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def command(
@@ -44,22 +61,19 @@ def command(
     """
     if sys.platform == "win32":
         raise DeviceError("The emulator needs Linux or macOS. On Windows, run it in WSL.")
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN or number != signal.SIGHUP:
-            signal.signal(number, lambda *_: stop.set())
+    with _stop_signals() as stop:
+        from polewatch_emulator.board import Board
+        from polewatch_emulator.errors import EmulatorError
 
-    from polewatch_emulator.board import Board
-    from polewatch_emulator.errors import EmulatorError
-
-    try:
-        with Board(folder, scenario, speed=speed, uf2=uf2) as board:
-            say(board.port)
-            hint = f"Running; Ctrl-C stops it. Try: polewatch flash --port {board.port}"
-            print(plain(hint), file=sys.stderr)
-            while not stop.wait(0.2):
-                board.check()
-    except ValueError as error:
-        raise InputError(str(error)) from error
-    except EmulatorError as error:
-        raise DeviceError(str(error)) from error
+        try:
+            with Board(folder, scenario, speed=speed, uf2=uf2) as board:
+                say(board.port)
+                hint = f"Running; Ctrl-C stops it. Try: polewatch flash --port {board.port}"
+                print(plain(hint), file=sys.stderr)
+                while not stop:
+                    board.check()
+                    time.sleep(0.1)
+        except ValueError as error:
+            raise InputError(str(error)) from error
+        except EmulatorError as error:
+            raise DeviceError(str(error)) from error
