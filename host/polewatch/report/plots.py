@@ -1,10 +1,8 @@
 """Each node's plots. Drawing is slow, so they are kept in the store until the node changes."""
 
 import json
-import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -58,12 +56,6 @@ def _draw(store: Store, ranked: Ranked) -> Plots:
     return plots
 
 
-def _drawing_code() -> str:
-    """Its checksum, so that a change to a plot shows without a new release."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    return f"{zlib.crc32(b''.join(source.read_bytes() for source in sources)):08x}"
-
-
 def _kept(cache: Cache, ranked: Ranked) -> Plots | None:
     """Stores come from other people's laptops, so nothing but a drawing may reach the page."""
     with suppress(ValueError, TypeError, AttributeError):
@@ -77,7 +69,7 @@ def plots_of(
     store: Store, shown: Sequence[Ranked], progress: Callable[[float, float], None] | None = None
 ) -> list[Plots]:
     """In the order of `shown`. `progress` counts the nodes that have to be drawn."""
-    with Cache(store, "plots", _drawing_code()) as cache:
+    with Cache(store, "plots", "polewatch.report") as cache:
         found = {r.node.name: kept for r in shown if (kept := _kept(cache, r)) is not None}
         stale = [ranked for ranked in shown if ranked.node.name not in found]
         drawn = map_over_store(_draw, store, stale, parallel=len(stale) >= _PARALLEL_FROM_NODES)

@@ -3,25 +3,34 @@
 import json
 import zlib
 from contextlib import suppress
+from importlib.resources import files
 from typing import Self
 
 from polewatch.errors import DeviceError
 from polewatch.store.nodes import Node
 from polewatch.store.store import Store
 from polewatch_core import VERSION
-from polewatch_models import detector
+from polewatch_models.detector import VERDICT_SETTINGS
 
 _SAVE_EVERY = 50  # nodes, so that an interrupted run keeps most of its work
+_DETECTING = ("polewatch.store", "polewatch_core.detector", "polewatch_models.detector")
+
+
+def _code_checksum(packages: tuple[str, ...]) -> int:
+    """A change to the code must show at once, whether or not a version number was raised."""
+    sources = (file for package in packages for file in files(package).iterdir())
+    return sum(zlib.crc32(file.read_bytes()) for file in sources if file.name.endswith(".py"))
 
 
 class Cache:
     """One result a node, in a table of its own. Use in a `with`, which saves the last ones.
 
-    `recipe` stands for whatever else the results depend on, besides records and detector.
+    `packages` names the code that the results depend on, besides the store and the detector.
     """
 
-    def __init__(self, store: Store, table: str, recipe: str = "") -> None:
-        self._database, self._table, self._recipe = store.database, table, recipe
+    def __init__(self, store: Store, table: str, *packages: str) -> None:
+        self._database, self._table = store.database, table
+        self._code = _code_checksum((*_DETECTING, *packages))
         self._exists = bool(store.database.run("SELECT 1 FROM pragma_table_info(?)", (table,)))
         self._unsaved: list[tuple[int, str, bytes]] = []
 
@@ -34,8 +43,8 @@ class Cache:
     def _key(self, node: Node) -> tuple[int, str]:
         """Rows are only ever added, so within one store their counts stand for their content."""
         logs = [(log.key, log.row_counts) for log in node.logs]
-        settings = {name: node.settings[name] for name in detector.VERDICT_SETTINGS}
-        inputs = [VERSION, detector.DETECTOR_VERSION, self._recipe, logs, settings]
+        settings = {name: node.settings[name] for name in VERDICT_SETTINGS}
+        inputs = [VERSION, self._code, logs, settings]
         return node.logs[-1].key, json.dumps(inputs)
 
     def get(self, node: Node) -> bytes | None:

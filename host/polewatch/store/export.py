@@ -100,7 +100,14 @@ def _array(values: Any, kind: pa.DataType, rows: int, as_csv: bool) -> pa.Array:
 def _writer(file: Any, types: dict[str, pa.DataType], as_csv: bool) -> Any:
     if not as_csv:
         metadata = {"polewatch": json.dumps({"export_version": EXPORT_VERSION})}
-        return pyarrow.parquet.ParquetWriter(file, pa.schema(types, metadata), compression="zstd")
+        counting = [name for name in ("seq", "time") if name in types]  # half the file, otherwise
+        return pyarrow.parquet.ParquetWriter(
+            file,
+            pa.schema(types, metadata),
+            compression="zstd",
+            use_dictionary=[name for name in types if name not in counting],
+            column_encoding=dict.fromkeys(counting, "DELTA_BINARY_PACKED"),
+        )
     file.write((",".join(types) + "\n").encode())
     schema = pa.schema({name: _TEXT if kind == _TIME else kind for name, kind in types.items()})
     options = pyarrow.csv.WriteOptions(include_header=False)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.simulated_store import sync
-from polewatch.store import workers
+from polewatch.store import cache, workers
 from polewatch.store.analysis import analyze_nodes
 from polewatch_models import detector
 from store_rows import intervals
@@ -36,12 +36,18 @@ def test_after_a_sync_only_that_node_is_computed(store, analysed):
     assert days == [DAYS - 1, DAYS + 1, DAYS - 1]
 
 
-def test_what_bears_on_a_verdict_is_noticed(store, analysed, monkeypatch):
+def test_what_bears_on_a_verdict_is_noticed(store, analysed):
     sync(store, "A", [], settings={"note": "by the gate"}, synced_s=5)
     assert analysed() == 0
     sync(store, "A", [], settings={"cell_type": "n-type-ibc"})
     assert analysed() == 1
-    monkeypatch.setattr(detector, "DETECTOR_VERSION", detector.DETECTOR_VERSION + 1)
+
+
+def test_a_change_to_the_code_is_noticed(store, analysed, monkeypatch, tmp_path):
+    monkeypatch.setattr(cache, "files", lambda package: tmp_path)
+    (tmp_path / "rules.py").write_text("limit = 1")
+    assert (analysed(), analysed()) == (3, 0)
+    (tmp_path / "rules.py").write_text("limit = 2")
     assert analysed() == 3
 
 
