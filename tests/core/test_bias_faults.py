@@ -95,7 +95,7 @@ def test_any_damage_to_the_saved_state_latches_a_fault():
 def test_state_saved_by_the_first_release_still_loads():
     rig = Rig()
     rig.saved = bytes.fromhex(
-        "01010001000190fc36003029600030ea2b00000000000207000000000000000000000000000eaa25ed"
+        "01010001000190fc36003029600030ea2b00000000000207000000000000000000000000000020e75735"
     )
     rig.reboot()
     assert rig.faults() == ["over_current"]

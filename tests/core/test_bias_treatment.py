@@ -47,6 +47,28 @@ def test_a_return_gets_a_dose_and_full_treatment_only_if_that_fails():
     assert treated(rig, SICK, 3) == "xxx" and phase(rig) == "treating"
 
 
+def test_a_night_cut_short_counts_for_its_share_of_a_dose():
+    rig = at_noon(bias_mode="automatic", bias_hold_nights="1", bias_wet_rule="budget")
+    treated(rig, SICK, 1)
+    rig.configure(bias_wet_charge_c="0.03")  # 5 of the night's 12 minutes
+    rig.force["wetness_pct"] = 90
+    assert treated(rig, HEALTHY, 2) == "xx"
+    rig.reboot()
+    assert treated(rig, HEALTHY, 2) == "x-" and phase(rig) == "recovered"
+
+
+def test_a_night_ended_by_its_charge_counts_in_full():
+    rig = at_noon(bias_mode="automatic", bias_hold_nights="1", bias_charge_limit_c="0.02")
+    assert treated(rig, SICK, 1) + treated(rig, HEALTHY, 2) == "xx-"
+
+
+def test_a_rise_in_loss_earns_a_dose_before_any_second_alarm():
+    rig = at_noon(bias_mode="automatic", bias_hold_nights="0", bias_return_loss_pct="0.1")
+    treated(rig, SICK, 1)
+    nights = [treated(rig, (NO_PID, CAUSE_NONE, True, loss), 1) for loss in (30, 10, 19, 20)]
+    assert "".join(nights) == "---x" and phase(rig) == "maintenance"
+
+
 def test_treatment_stops_without_progress_and_resumes_on_a_relapse():
     rig = at_noon(bias_mode="automatic", bias_review_nights="5")
     assert treated(rig, SICK, 1) + treated(rig, (PID, CAUSE_PID, False, 370), 10) == "x" * 10 + "-"

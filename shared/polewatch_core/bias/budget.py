@@ -50,6 +50,11 @@ class Budget:
             or self.wet_uc > self._save_at_wet_uc
         )
 
+    def used_pct(self) -> int:
+        """Of the night's time or its charge, whichever is more."""
+        by_time = self.used_ms // (self._limit_ms // 100)
+        return min(100, max(by_time, self.used_uc // (self._limit_uc // 100)))
+
     def blocks(self, wet: bool, idle: bool) -> int:
         blocked = 0
         if wet and self.wet_uc >= self._wet_limit_uc:

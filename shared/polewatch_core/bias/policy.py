@@ -15,7 +15,7 @@ from .treatment import Treatment
 
 _VERSION = const(1)
 # Version, faults, relay closed, dark by day; Budget.state; Treatment.state. A CRC-32 follows.
-_FORMAT = "<BHBB" + "Biiii" + "BBiiBi"
+_FORMAT = "<BHBB" + "Biiii" + "BBiiBiB"
 _SETTLED_STATES = (ON, IDLE)
 _REST_MS = const(600_000)
 _NOT_KNOWN_TO_BE_NIGHT = codes.SUN_UP | codes.CLOCK_INVALID
@@ -155,7 +155,7 @@ class Policy:
                 self.unsaved = True
         elif state == IDLE and (self._night.day_proven or budget.is_a_day_old()):
             if budget.used_ms:
-                self.treatment.count_night()
+                self.treatment.count_night(budget.used_pct())
             budget.refill()
             self.unsaved = True
 

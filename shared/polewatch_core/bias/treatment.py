@@ -14,8 +14,9 @@ _FIRST_PHASE = (codes.PHASE_OFF, codes.PHASE_WATCHING, codes.PHASE_NIGHTLY, code
 class Treatment:
     def __init__(self) -> None:
         self.phase = codes.PHASE_OFF
-        self.nights = 0  # finished nights with bias in this phase, or since its last review
+        self.nights = 0  # of bias in this phase, or since its last review
         self.start_loss_bp: int | None = None  # when the latest treatment began
+        self._part_pct = 0  # of one more night
         self._mode = 0
         self._mark_bp = 0  # the loss when `nights` was zero; once recovered, the lowest since
         self.loss_bp = 0  # the detector's latest estimate
@@ -30,8 +31,11 @@ class Treatment:
             self._enter(_FIRST_PHASE[mode])
         self._follow_course()
 
-    def count_night(self) -> None:
-        self.nights += 1
+    def count_night(self, used_pct: int) -> None:
+        """Automatic mode doses in full nights, so that a dewy week is not taken for a treatment."""
+        self._part_pct += used_pct if self.phase < codes.PHASE_NIGHTLY else 100
+        self.nights += self._part_pct // 100
+        self._part_pct %= 100
         self._follow_course()
 
     def observe(self, verdict: int, cause: int, recovered: bool, loss_bp: int) -> bool:
@@ -105,15 +109,16 @@ class Treatment:
 
     def _enter(self, phase: int) -> None:
         self.phase = phase
-        self.nights = 0
+        self.nights = self._part_pct = 0
         self._mark_bp = self.loss_bp
 
     def state(self) -> tuple[int, ...]:
         start = self.start_loss_bp
-        return self._mode, self.phase, self.nights, self._mark_bp, start is not None, start or 0
+        progress = (self._mode, self.phase, self.nights, self._mark_bp)
+        return progress + (start is not None, start or 0, self._part_pct)
 
     def restore(self, state: tuple[int, ...]) -> None:
         self._mode, self.phase, self.nights, self._mark_bp = state[:4]
-        self.loss_bp = self._mark_bp
+        self.loss_bp, self._part_pct = self._mark_bp, state[6]
         self.start_loss_bp = state[5] if state[4] else None
         self.configure(self._settings)
