@@ -18,7 +18,7 @@ _BOX_DARK_V = 5
 
 
 class NightlyBox:
-    """Biases from dark to light, wet or dry."""
+    """Biases from dark to light, wet or dry. At 0 V it does nothing."""
 
     def __init__(self, world: World, volts: int) -> None:
         self._world, self._volts = world, volts

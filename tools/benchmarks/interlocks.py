@@ -15,9 +15,9 @@ _BUDGET, _NIGHT, _POLICY, _SETTINGS, _SWITCH, _TREATMENT = (
     f"shared/polewatch_core/bias/{name}.py"
     for name in ("budget", "night", "policy", "settings", "switch", "treatment")
 )
-_CONTROL, _RELAY, _NODE, _BUS = (
+_CONTROL, _RELAY, _NODE, _SAMPLER, _BUS = (
     f"firmware/polewatch_node/{name}.py"
-    for name in ("bias_control", "relay", "node", "drivers/bus")
+    for name in ("bias_control", "relay", "node", "sampler", "drivers/bus")
 )
 
 _INTERLOCKS = "tests/hil/bias/test_interlocks.py::test_"
@@ -30,6 +30,7 @@ _WHOLE_NIGHT = _INTERLOCKS + "a_night_runs_from_dusk_to_its_budget_and_a_reboot_
 _UNWANTED = _INTERLOCKS + "as_shipped_and_on_a_healthy_string_in_automatic_it_never_closes"
 _LATE_LOOP = _PITFALLS + "a_loop_that_comes_back_late_does_not_close_again_under_load[1.35]"
 _LIVE_SUPPLY = _FAULTS + "the_relay_test_is_refused_unless_the_supply_is_seen_to_be_dead"
+_CONFIRMATION = "tests/hil/test_config.py::test_bias_needs_a_confirmation_and_an_unearthed_array"
 _CORE_INTERLOCKS = "tests/core/test_bias_interlocks.py"
 _CORE_BUDGET = "tests/core/test_bias_budget.py"
 _CORE_TREATMENT = "tests/core/test_bias_treatment.py"
@@ -57,7 +58,7 @@ REMOVALS = (
     _reason("readings_stale", _POLICY, _CORE_INTERLOCKS),
     _reason("taps_lost", _NIGHT, _OPENS % "tap_frozen"),
     _reason("monitor_lost", _POLICY, _OPENS % "current_wire"),
-    _reason("wetness_lost", _POLICY, _CORE_INTERLOCKS),
+    _reason("wetness_lost", _POLICY, _OPENS % "wetness_wire"),
     _reason("clock_invalid", _NIGHT, _OPENS % "clock_lost"),
     _reason("light", _NIGHT, _INTERLOCKS + "a_clock_that_says_midnight_at_noon_closes_nothing"),
     _reason("sun_up", _NIGHT, _INTERLOCKS + "taps_unplugged_under_a_low_sun_close_nothing"),
@@ -124,11 +125,25 @@ REMOVALS = (
         _INTERLOCKS + "light_on_one_tap_is_enough",
     ),
     Removal(
+        "a broken wetness wire is not dry glass",
+        _SAMPLER,
+        "None if steps < _BROKEN_WIRE_STEPS else min(100, wetness_pct)",
+        "min(100, wetness_pct)",
+        _OPENS % "wetness_wire",
+    ),
+    Removal(
+        "the host asks for a confirmation",
+        "host/polewatch/cli/settings_input.py",
+        '!= "off" and not yes',
+        '!= "off" and False',
+        _CONFIRMATION,
+    ),
+    Removal(
         "an earthed array is refused",
         _SETTINGS,
         'settings["earthing"] not in ("floating", None)',
         "False",
-        "tests/hil/test_config.py::test_bias_needs_a_confirmation_and_an_unearthed_array",
+        _CONFIRMATION,
     ),
     Removal("the site must be set", _SETTINGS, "if missing:", "if False:", _CORE_INTERLOCKS),
     Removal(

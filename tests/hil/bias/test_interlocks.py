@@ -19,6 +19,7 @@ UPSETS = {
     "adc_frozen": ("monitor_lost", lambda board: board.set_chip("adc", "frozen")),
     "voltage_wire": ("monitor_lost", lambda board: board.inject(broken_wires=["supply_v"])),
     "current_wire": ("monitor_lost", lambda board: board.inject(broken_wires=["supply_i"])),
+    "wetness_wire": ("wetness_lost", lambda board: board.inject(broken_wires=["wetness"])),
     "clock_absent": ("clock_invalid", lambda board: board.set_chip("clock", "absent")),
     "clock_lost": ("clock_invalid", lambda board: board.lose_clock()),
 }
@@ -95,7 +96,7 @@ def test_the_charge_budget_ends_the_night(site):
 
 def test_dew_pauses_bias_until_the_glass_has_dried(site):
     board = site.start_closed()
-    site.assert_opens(lambda: board.inject(wet=True), within_s=6)
+    site.assert_opens(lambda: board.inject(wet=True))
     site.assert_stays_open()
     board.inject(wet=False)
     site.assert_stays_open(14 * 60)

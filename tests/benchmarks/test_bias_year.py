@@ -1,0 +1,13 @@
+"""Three weeks of the closed loop, on a string that starts with PID."""
+
+from benchmarks.bias_year import run
+from polewatch_emulator.world import Scenario
+
+
+def test_the_node_heals_a_string_with_little_of_the_box_s_wet_charge():
+    sick = Scenario(initial_loss_percent=6)
+    none, box = run(sick, 21)[-1], run(sick, 21, 1000)[-1]
+    node = run(sick, 21, 1000, {"bias_mode": "automatic"})[-1]
+    assert none.energy_kwh < node.energy_kwh < box.energy_kwh
+    assert node.stc_loss_percent < none.stc_loss_percent / 4
+    assert node.wet_bias_charge_c < box.wet_bias_charge_c / 10
