@@ -86,6 +86,15 @@ def test_recovery_shows_in_the_trend_and_a_small_rest_clears():
     assert rig.run(20) == ("no_pid", "none")
 
 
+def test_a_sudden_recovery_from_old_pid_is_followed_to_zero():
+    rig = Rig()
+    rig.neg.loss = 0.04
+    rig.run(14)
+    rig.neg.loss = 0
+    assert rig.run(14) == ("no_pid", "none")
+    assert rig.detector.recovered and abs(rig.detector.loss_bp) < 10
+
+
 def test_a_shaded_reference_does_not_clear_the_alarm():
     rig = commissioned()
     rig.neg.loss = 0.03

@@ -90,7 +90,10 @@ class Alarm:
     def add_day(self, evidence: Evidence, short_days: bool, limits: Limits) -> None:
         self.days = min(self.days + 1, _KEPT_DAYS)
         # A large reading of the wrong shape is shade or the like, and says nothing of the shunt.
-        small = abs(evidence.loss_bp - self.baseline_bp) < limits.growth_bp // 2
+        margin_bp = limits.growth_bp // 2
+        low_bp = min(self.baseline_bp, 0) if self.peak_bp else self.baseline_bp
+        high_bp = max(self.baseline_bp, self.level_bp) if self.peak_bp else self.baseline_bp
+        small = low_bp - margin_bp < evidence.loss_bp < high_bp + margin_bp
         if evidence.shunt_shaped or (small and not evidence.murky):
             self.losses.add(evidence.loss_bp)
             self.level_bp = self.losses.median(_LEVEL_DAYS)

@@ -16,24 +16,26 @@ def _walk(node: object, data: bytearray | bytes, at: int) -> int:
     if isinstance(node, tuple):
         for item in node:
             at = _walk(item, data, at)
-        return at
-    is_array = isinstance(node, array)
-    fields = node if is_array else node.__dict__
-    for key in range(len(fields)) if is_array else sorted(fields):  # type: ignore[arg-type]
-        value = fields[key]  # type: ignore[index]
-        if not isinstance(value, (int, bool)):
-            at = _walk(value, data, at)
-            continue
-        if isinstance(data, bytearray):
-            data.extend(struct.pack("<i", value))
-        else:
-            value = type(value)(struct.unpack_from("<i", data, at)[0])
-            if is_array:
-                fields[key] = value  # type: ignore[index]
+    elif isinstance(node, array):
+        for index in range(len(node)):
+            node[index] = _word(node[index], data, at)
+            at += 4
+    else:
+        for name in sorted(node.__dict__):
+            value = getattr(node, name)
+            if isinstance(value, (int, bool)):  # in MicroPython a bool is no int
+                setattr(node, name, type(value)(_word(value, data, at)))
+                at += 4
             else:
-                setattr(node, key, value)
-        at += 4
+                at = _walk(value, data, at)
     return at
+
+
+def _word(value: int, data: bytearray | bytes, at: int) -> int:
+    if isinstance(data, bytearray):
+        data.extend(struct.pack("<i", value))
+        return value
+    return struct.unpack_from("<i", data, at)[0]
 
 
 def pack(root: object) -> bytes:

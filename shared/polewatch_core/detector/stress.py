@@ -12,6 +12,10 @@ class Stress:
     def __init__(self) -> None:
         self._clear()
 
+    def _clear(self) -> None:
+        self.wet_min = self.peak_na = self.charge_uc = _UNSEEN
+        self.rest = self.bias_s = 0
+
     def add(self, row: Interval, wet_above_pct: int) -> None:
         minutes = min(row.duration_min, 60)
         self.bias_s = min(self.bias_s + row.bias_s, 86400)
@@ -35,7 +39,3 @@ class Stress:
         summary.leakage_charge_uc = None if self.charge_uc < 0 else self.charge_uc
         summary.bias_min = (self.bias_s + 30) // 60
         self._clear()
-
-    def _clear(self) -> None:
-        self.wet_min = self.peak_na = self.charge_uc = _UNSEEN
-        self.rest = self.bias_s = 0

@@ -87,8 +87,8 @@ def _stress(log: StringLog, first_row: Ints, wet_above_pct: int) -> dict[str, Fl
 
     size_a = np.abs(leakage_a)
     return {
-        "wet_hours": totals((wetness > wet_above_pct) * minutes / 60, wetness),
+        "wet_hours": totals(np.where(wetness > wet_above_pct, minutes / 60, 0.0), wetness),
         "leakage_peak_a": np.fmax.reduceat(np.fmax(size_a, np.abs(peak_a)), first_row)[:-1],
-        "leakage_charge_c": totals(size_a * minutes * 60, leakage_a),
+        "leakage_charge_c": totals(60.0 * size_a * minutes, leakage_a),
         "bias_hours": np.nan_to_num(totals(bias_s / 3600, bias_s)),
     }
