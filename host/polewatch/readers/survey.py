@@ -69,8 +69,20 @@ def _voltages(table: Table, notes: list[str]) -> NDArray[np.float64]:
     return np.where(swapped, -vop, vop)
 
 
+def _check_not_summed(table: Table, position: NDArray[np.int64]) -> None:
+    order = np.argsort(position)
+    steps = np.diff(table["vop"][order], prepend=0) / np.diff(position[order], prepend=0)
+    if len(steps) > 5 and (np.abs(steps - np.median(steps)) < 0.9 * abs(np.median(steps))).all():
+        raise InputError(
+            f"{table.name}: the readings add up along the string, as if measured from one "
+            "pole. Give each module's own voltage: the difference from the one before."
+        )
+
+
 def _readings(table: Table, string: str | None, notes: list[str]) -> Readings:
-    position, vop = _positions(table), _voltages(table, notes)
+    position = _positions(table)
+    _check_not_summed(table, position)
+    vop = _voltages(table, notes)
     if len(table) < MIN_MODULES:
         subject = f"{table.name}, string {shown(string)}" if string else table.name
         raise InputError(
@@ -78,15 +90,7 @@ def _readings(table: Table, string: str | None, notes: list[str]) -> Readings:
             "Measure every module of the string."
         )
     order = np.argsort(position)
-    position, vop = position[order], vop[order]
-    if len(vop) > 5 and (np.diff(vop) > 0).all() and vop[-1] > 0.8 * position[-1] * vop[0] > 0:
-        steps = np.diff(vop) / np.diff(position)
-        if steps.max() < 2 * np.median(steps) and np.median(steps) < 2 * vop[0]:
-            raise InputError(
-                f"{table.name}: the readings add up along the string, as if measured from one "
-                "pole. Give each module's own voltage: the difference from the one before."
-            )
-    return Readings(string, position, vop)
+    return Readings(string, position[order], vop[order])
 
 
 def read_survey(

@@ -86,8 +86,8 @@ def looks_swapped(voltage_v: ArrayLike, current_a: ArrayLike) -> bool:
 
 def _steadied(points: KeyPoints, curve: Curve, fit: DiodeFit) -> KeyPoints:
     """Where a fit leaves nothing but noise, it gives better key points than local fits do."""
-    forward = curve.voltage_v >= 0
-    residual_a = curve.current_a[forward] - fit.current(curve.voltage_v[forward])
+    flat = (curve.voltage_v >= 0) & (curve.voltage_v <= 1.05 * points.vmp_v)
+    residual_a = curve.current_a[flat] - fit.current(curve.voltage_v[flat])
     # Noise is unrelated from one point to the next; a wrong model's error is not.
     is_noise = residual_a[1:] @ residual_a[:-1] < 0.2 * residual_a @ residual_a
     if not is_noise or len(residual_a) < _LEAST_FOR_NOISE or np.isnan(points.fill_factor):

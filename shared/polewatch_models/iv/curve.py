@@ -61,6 +61,13 @@ def _dark_forward_sign(voltage_v: Array, size_a: Array) -> float:
     return -1.0 if behind_a > 2 * ahead_a else 1.0
 
 
+def _before_clamp(amps: Array) -> int:
+    """A tracer may go on past Voc and report zero, and a source may stop at its current limit."""
+    free = np.flatnonzero(np.abs(amps - amps[-1]) > 1e-3 * abs(amps[-1]))
+    count = int(free.max(initial=0)) + 1
+    return count if amps[-1] <= 0 and MIN_POINTS <= count < len(amps) - 1 else len(amps)
+
+
 def orient(voltage_v: ArrayLike, current_a: ArrayLike) -> Curve:
     """Tells light from dark, for points in any order with either sign of current and voltage."""
     order = np.lexsort((np.abs(current_a), np.asarray(voltage_v)))
@@ -80,6 +87,7 @@ def orient(voltage_v: ArrayLike, current_a: ArrayLike) -> Curve:
         unsigned = volts.min() < -0.1 * volts.max() and (amps * np.sign(forward) >= 0).all()
         amps = -np.abs(amps) * np.sign(volts) if unsigned else amps * np.sign(reverse - forward)
     order = np.lexsort((-amps, volts))
+    order = order[: _before_clamp(amps[order])]
     return Curve(volts[order], amps[order], is_light)
 
 
@@ -111,10 +119,6 @@ def open_circuit(curve: Curve) -> tuple[float, float]:
     """Voc, and the resistance −dV/dI there, which is Rs plus the diode's own."""
     volts, amps = curve.voltage_v, curve.current_a
     top_a = float(np.median(amps[_nearest(np.abs(volts), 0, 3)]))
-    # Some tracers go on past Voc and report zero for every point.
-    end = int(np.argmax(amps <= 0)) + 1 if amps[-1] == 0 else len(amps)
-    if end < len(amps):
-        volts, amps = volts[: end - 1], amps[: end - 1]
     if len(amps) < 3 or amps.min() > 0.5 * top_a:
         return np.nan, np.nan
     near = _nearest(np.abs(amps), 0.15 * top_a, 3)

@@ -83,6 +83,18 @@ class _Problem:
         logs = np.clip(np.log(found[2:] + 1e-9), _LEAST_LOG + 1, -_LEAST_LOG - 1)
         return misfit, np.array([found[0], series, found[1], *logs])
 
+    def derivatives(self, x: Array, slopes: Sequence[float], amps: Array) -> tuple[Array, Array]:
+        """Of the weighted current at the solution `amps`: by each of x, and by each slope."""
+        current, a = amps / self.top_a, np.array(slopes)[:, None]
+        junction = self.volts / self.top_v + x[1] * current
+        rising, floor = np.exp(x[3:, None] + (junction - 1) / a), np.exp(x[3:, None] - 1 / a)
+        conductance = (rising / a).sum(axis=0) + x[2]
+        light = np.full(len(amps), float(self.is_light))
+        by_x = np.vstack([light, -conductance * current, -junction, floor - rising])
+        by_slope = (rising * (junction - 1) + floor) / a**2
+        gain = self.weight * self.top_a / (1 + x[1] * conductance)
+        return (by_x * gain).T, (by_slope * gain).T
+
     def solve(
         self,
         slopes_of: Callable[[Array], Sequence[float]],
@@ -98,22 +110,36 @@ class _Problem:
             for shape in starts
             for series in (1e-4, 0.01, 0.03, 0.06, 0.1, 0.2, 0.4)
         ]
-        _, start, shape = min(tries, key=lambda tried: tried[0])
+        unlike: dict[float, list[float]] = {}
+        for _, start, shape in sorted(tries, key=lambda tried: tried[0]):
+            unlike.setdefault(shape[-1], [*start, *shape])
+        # In the dark, two diodes can share the current in more than one nearly right way.
+        chosen = list(unlike.values())[: 1 if self.is_light or diodes == 1 else None]
 
         def fitted(x: Array) -> DiodeFit:
             return self.model(x[: 3 + diodes], slopes_of(x[3 + diodes :]))
 
+        def residual(x: Array) -> Array:
+            weighted = (fitted(x).current(self.volts) - self.amps) * self.weight
+            return np.nan_to_num(weighted, nan=1e3).clip(-1e6, 1e6)
+
+        def jacobian(x: Array) -> Array:
+            linear, shape = np.split(x, [3 + diodes])
+            slopes = slopes_of(shape)
+            by_x, by_slope = self.derivatives(linear, slopes, fitted(x).current(self.volts))
+            # Each slope is linear in each shape value, so a unit step gives its exact derivative.
+            chain = np.subtract([slopes_of(shape + step) for step in np.eye(len(shape))], slopes)
+            return np.nan_to_num(np.hstack([by_x, by_slope @ chain.T])).clip(-1e12, 1e12)
+
         bounds = [(0, np.inf), (1e-9, 1), (0, np.inf), *[(_LEAST_LOG, -_LEAST_LOG)] * diodes]
+        limited = {"bounds": np.transpose([*bounds, *limits]), "max_nfev": 100}
         with np.errstate(all="ignore"):
-            best = least_squares(
-                lambda x: np.nan_to_num(
-                    (fitted(x).current(self.volts) - self.amps) * self.weight, nan=1e3
-                ).clip(-1e6, 1e6),
-                [*start, *shape],
-                bounds=np.transpose([*bounds, *limits]),
-                x_scale="jac",
-                max_nfev=120,
-            )
+            # The default method crawls where the answer lies on a bound, as it often does here.
+            fits = [
+                least_squares(residual, x, jacobian, method="dogbox", x_scale="jac", **limited)
+                for x in chosen
+            ]
+        best = min(fits, key=lambda fit: fit.cost)
         return replace(fitted(best.x), rms_percent=100 * float(np.sqrt(np.mean(best.fun**2))))
 
 

@@ -9,6 +9,7 @@ from .curve import Curve, CurveError, KeyPoints, maximum_power
 # Our assumptions for crystalline silicon, where the datasheet's values are not given.
 ISC_PERCENT_PER_K = 0.05
 VOC_PERCENT_PER_K = -0.32
+_KNEE_WIDTH = 4  # in n_ns_vt below Voc; further down, the diode carries under 2 % of the current
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,11 @@ class Conditions:
 def translate_to_stc(
     curve: Curve, points: KeyPoints, conditions: Conditions, series_ohm: float, n_ns_vt: float
 ) -> tuple[Curve, KeyPoints]:
-    """Shifts every point, in the manner of IEC 60891's first procedure, without its κ term.
+    """Shifts every point, in the manner of IEC 60891's first procedure.
 
     I₂ = I₁ + Isc₂ − Isc₁ and V₂ = V₁ − Rs·(I₂ − I₁) + β·(25 °C − T₁). A curve from weak light then
-    ends short of Voc, so Voc comes from the diode law instead.
+    ends short of Voc, so Voc comes from the diode law instead. So does the sharper knee of cooler
+    cells, for which the standard has a measured κ.
     """
     warmer_k = conditions.temperature_c - 25
     gain = 1000 / conditions.irradiance_w_m2
@@ -35,6 +37,8 @@ def translate_to_stc(
     shift_a = isc_a - points.isc_a
     volts = curve.voltage_v - series_ohm * shift_a + voc_v - hot_voc_v
     amps = curve.current_a + shift_a
+    knee_v = np.clip(voc_v - volts - series_ohm * amps, 0, _KNEE_WIDTH * n_ns_vt)
+    volts += knee_v * warmer_k / (conditions.temperature_c + 273.15)
     if not np.isfinite(volts).all():
         raise CurveError("the curve must come near both Isc and Voc")
     return Curve(volts, amps, True), KeyPoints(isc_a, voc_v, *maximum_power(volts, amps))
