@@ -9,6 +9,7 @@ from polewatch_core.records import DAYS, EVENTS, INTERVALS, STREAMS, Row
 from polewatch_core.segment import SEGMENT_BYTES
 
 from .marks import Marks
+from .mirror import Mirror
 from .stream import Stream
 
 # littlefs needs free blocks to write or even delete, and spreads its wear over them.
@@ -19,13 +20,16 @@ _MOST_DAY_SEGMENTS = const(26)  # twelve years
 
 
 def _free_blocks() -> int:
-    return os.statvfs("/")[3]
+    blocks, free_blocks = os.statvfs("/")[2:4]
+    # littlefs can count a block twice, so on a full disk the difference wraps around.
+    return free_blocks if 0 <= free_blocks <= blocks else 0
 
 
 class Log:
     def __init__(self, marks: Marks) -> None:
         self._marks = marks
         self.streams = [Stream(number) for number in range(len(STREAMS))]
+        self.mirror = Mirror(self.streams)
         self.write_errors = 0
         self._notices: list[tuple[int, int, int]] = []
         self.log_id = max(stream.log_id for stream in self.streams)
@@ -51,6 +55,8 @@ class Log:
         except OSError:
             self.write_errors += 1
             return False
+        if number == INTERVALS and row.seq:
+            self.mirror.start(row.seq)
         return True
 
     def take_notices(self) -> list[tuple[int, int, int]]:

@@ -80,6 +80,7 @@ class Node:
 
     def loop(self) -> None:
         feed, link, bias, lamp = self.feed, self.link, self.bias, self.panel
+        mirror = self.log.mirror
         while True:
             feed()
             now_ms = ticks_ms()
@@ -90,6 +91,9 @@ class Node:
                 wait_ms = min(wait_ms, bias.step(now_ms, False))
             if self.watch.behind:
                 self.watch.catch_up()
+                wait_ms = 0
+            elif mirror.waiting:
+                mirror.step()
                 wait_ms = 0
             if bias.closed:
                 lamp.light(True)

@@ -17,6 +17,12 @@ class Stream:
         self.number = number
         self._folder = "/" + STREAMS[number]
         make_folder(self._folder)
+        # It sorts first, so the folder's first block pair always has a file: see mirror.py.
+        self.keeper_path = self._folder + "/.keep"
+        try:
+            os.stat(self.keeper_path)
+        except OSError:
+            open(self.keeper_path, "wb").close()
         self.log_id = b""
         self.next_seq = 0
         self.last: Row | None = None
@@ -33,19 +39,22 @@ class Stream:
             try:
                 found.append((int(entry[0], 16), entry[-1]))
             except ValueError:
-                pass  # somebody's own file
+                pass  # not a segment
         found.sort()
         return found
 
+    def path(self, first_seq: int) -> str:
+        return "%s/%08x" % (self._folder, first_seq)
+
     def read(self, first_seq: int) -> bytes:
         try:
-            with open(self._path(first_seq), "rb") as file:
+            with open(self.path(first_seq), "rb") as file:
                 return file.read(SEGMENT_BYTES)
         except OSError:
             return b""
 
     def remove(self, first_seq: int) -> None:
-        os.remove(self._path(first_seq))
+        os.remove(self.path(first_seq))
 
     def skip_to(self, seq: int) -> None:
         """Never hand out a seq below this one again."""
@@ -61,7 +70,7 @@ class Stream:
         if size + len(packed) > SEGMENT_BYTES:
             return False
         self._open_bytes = SEGMENT_BYTES  # until it has worked
-        with open(self._path(self._open_seq), "a+b") as file:
+        with open(self.path(self._open_seq), "a+b") as file:
             # Rows behind a damaged one could not be read, so check before adding any.
             file.seek(0)
             if crc32(file.read(size)) != self._open_crc:
@@ -74,16 +83,13 @@ class Stream:
     def start_segment(self, row: Row) -> None:
         row.seq = self._open_seq = self.next_seq
         packed = pack_header(self.number, self.log_id, row.seq) + pack_row(row, None)
-        with open(self._path(row.seq), "wb") as file:
+        with open(self.path(row.seq), "wb") as file:
             file.write(packed)
         self._written(row, len(packed), crc32(packed))
 
     def _written(self, row: Row, size: int, crc: int) -> None:
         self.last, self.next_seq = row, row.seq + 1
         self._open_bytes, self._open_crc = size, crc
-
-    def _path(self, first_seq: int) -> str:
-        return "%s/%08x" % (self._folder, first_seq)
 
     def _resume(self) -> None:
         newest = True

@@ -1,6 +1,6 @@
 """The node's log on an emulated Pico flash: capacity, wear, power cuts and damaged blocks.
 
-python -m benchmarks.durability [--cuts 10000] [--years 5]
+python -m benchmarks.durability [--cuts 10000] [--years 4]
 """
 
 import argparse
@@ -17,6 +17,8 @@ from polewatch_emulator.interpreter import micropython_command
 
 _ROOT = Path(__file__).resolve().parents[2]
 _SMALL_BLOCKS = 44  # rotates every few hundred records; the reserve is the same as on a Pico
+_DAYS_TO_FILL = 520
+_EVENTS_PER_DAY = 4
 
 
 class BareBoard:
@@ -78,55 +80,72 @@ def next_release(modules: dict[str, bytes]) -> tuple[Firmware, Firmware]:
     return Firmware(pack_bundle(modules), files), Firmware(newer_bundle, newer_files)
 
 
-def _print_capacity_and_wear(board: BareBoard, bundle_bytes: int, years: int) -> None:
-    for label, history in (
-        ("a new node", "0, 0"),
-        ("after ten years at 1 event a day", "3133, 1"),
-        ("after ten years at 6 events a day", "3133, 7"),
-    ):
-        held = board.value(f"flash_life.capacity({bundle_bytes}, {history})")
-        print(
-            f"Held, {label}: {held['record_days']} days of records, "
-            f"{held['summary_days']} daily summaries, {held['events']} events"
-        )
+def _print_held(board: BareBoard, label: str) -> None:
+    held = board.value("flash_life.held(rig)")
     print(
-        f"Held as one CSV file: {board.value(f'flash_life.plain_file_days({bundle_bytes})')} days"
-    )
-    wear = board.value(f"flash_life.wear({bundle_bytes}, {years})")
-    print(
-        f"Worst block in 25 years, from {years} with nightly bias: {wear['worst_block']} erases "
-        f"({wear['erases_per_record']:.2f} a record over all blocks)"
+        f"Held {label}: {held['intervals'] // 144} days of records, "
+        f"{held['days']} daily summaries, {held['events']} events"
     )
 
 
-def _print_damage(board: BareBoard, bundle_bytes: int) -> None:
-    board.exec(f"flash, rig = flash_life.installed({bundle_bytes}); flash_life.live(rig, 520)")
+def _print_damage(board: BareBoard) -> None:
     results = board.value("flash_life.damage_each_block(flash, rig)")
+    board.exec("rig = flash_life.Rig(flash)")
     own = [r for r in results if r.get("segments") == 1 and r["flagged"]]
     print(
-        f"One damaged block of 352: {352 - len(results)} cost nothing, {len(own)} cost their own "
-        f"rows (at most {max(r['rows'] for r in own)}), {len(results) - len(own)} cost more:"
+        f"One damaged block of 352: {352 - len(results)} cost nothing, {len(own)} cost one segment "
+        f"(at most {max(r['rows'] for r in own)} rows) and were flagged; the others:"
     )
     for result in results:
         if result not in own:
             print(f"  {result}")
 
 
+def _print_lives(bundle_bytes: int, years: int) -> None:
+    install = f"flash, rig = flash_life.installed({bundle_bytes})"
+    with BareBoard() as board:
+        csv_days = board.value(f"flash_life.plain_file_days({bundle_bytes})")
+        print(f"Held as one CSV file: {csv_days} days of records")
+        board.exec(f"{install}; flash_life.live(rig, {_DAYS_TO_FILL}, {_EVENTS_PER_DAY})")
+        _print_held(board, "when first full")
+        _print_damage(board)
+        board.exec(f"flash_life.live(rig, {365 * years - _DAYS_TO_FILL}, {_EVENTS_PER_DAY})")
+        erases, records = board.value("flash.erases"), board.value("rig.next_seq")
+        print(
+            f"Worst block in 25 years, from {years}: {max(erases) * 25 // years} erases "
+            f"({sum(erases) / records:.2f} a record over all blocks)"
+        )
+        _print_damage(board)
+        earlier = f"flash_life.add_history(rig, {3653 - _DAYS_TO_FILL}, {_EVENTS_PER_DAY})"
+        board.exec(f"{install}; {earlier}")
+        board.exec(f"flash_life.live(rig, {_DAYS_TO_FILL}, {_EVENTS_PER_DAY})")
+        _print_held(board, "after ten years")
+
+
+def _print_cuts(cuts: int, old: Firmware, new: Firmware) -> None:
+    with BareBoard() as board:
+        for blocks, count in ((_SMALL_BLOCKS, cuts), (352, cuts // 20)):
+            board.exec(f"flash = flash_life.Flash({blocks}); rig = power_cuts.filled_rig(flash)")
+            by_action = board.value(f"power_cuts.random_cuts(flash, rig, {count}, 1)")
+            print(f"Random cuts on {blocks} blocks, all survived: {count} {by_action}")
+    print(f"Cuts in an update, by the firmware that then runs: {sweep_update(old, new)}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cuts", type=int, default=10_000)
-    parser.add_argument("--years", type=int, default=5, help="simulated for the wear projection")
+    parser.add_argument("--cuts", type=int, default=10_000, help="0 skips them")
+    parser.add_argument(
+        "--years", type=int, default=4, choices=[0, *range(2, 26)], help="of wear; 0 skips them"
+    )
     arguments = parser.parse_args()
     old, new = next_release(compiled_modules())
-    print(f"Simulated. Firmware bundle: {len(old.bundle)} bytes")
-    with BareBoard() as board:
-        _print_capacity_and_wear(board, len(old.bundle), arguments.years)
-        _print_damage(board, len(old.bundle))
-        for blocks, cuts in ((_SMALL_BLOCKS, arguments.cuts), (352, arguments.cuts // 20)):
-            board.exec(f"flash = flash_life.Flash({blocks}); rig = power_cuts.filled_rig(flash)")
-            by_action = board.value(f"power_cuts.random_cuts(flash, rig, {cuts}, 1)")
-            print(f"Random cuts on {blocks} blocks, all survived: {cuts} {by_action}")
-    print(f"Cuts in an update, by the firmware that then runs: {sweep_update(old, new)}")
+    print(
+        f"Simulated, with nightly bias, {_EVENTS_PER_DAY} events a day, {len(old.bundle)} B of code"
+    )
+    if arguments.years:
+        _print_lives(len(old.bundle), arguments.years)
+    if arguments.cuts:
+        _print_cuts(arguments.cuts, old, new)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import os
 
 from polewatch_core import events
-from polewatch_core.records import DAYS, EVENTS, INTERVALS, DaySummary
+from polewatch_core.records import DAYS, INTERVALS, STREAMS, DaySummary
 from polewatch_core.segment import SegmentReader
 from polewatch_emulator.inside.flash import Flash
 from polewatch_node import state_files
@@ -36,40 +36,27 @@ def add_history(rig: Rig, days: int, events_per_day: int) -> None:
             rig.journal.write(events.BIAS_ON)
 
 
-def live(rig: Rig, days: int, nightly_bias: bool = False) -> None:
+def add_segments(rig: Rig, count: int) -> None:
+    """Many files quickly: a segment for each record."""
+    for _ in range(count):
+        rig.log.streams[INTERVALS].skip_to(rig.next_seq + 1)
+        rig.append(mirror=False)
+
+
+def live(rig: Rig, days: int, events_per_day: int = 0) -> None:
+    """With events, it also saves the bias state as often as a night of bias does."""
     for _ in range(days):
         for _ in range(RECORDS_PER_DAY):
             rig.append()
-        for _ in range(_BIAS_SAVES_PER_NIGHT if nightly_bias else 0):
+        for _ in range(_BIAS_SAVES_PER_NIGHT if events_per_day else 0):
             state_files.save("bias", bytes(48))
-        for _ in range(4 if nightly_bias else 0):
+        for _ in range(events_per_day):
             rig.journal.write(events.BIAS_ON)
 
 
-def held(rig: Rig, stream: int) -> int:
-    status = rig.log.status()[("intervals", "events", "days")[stream]]
-    return status["next_seq"] - status["oldest_seq"]
-
-
-def capacity(bundle_bytes: int, history_days: int, events_per_day: int) -> dict:
-    _, rig = installed(bundle_bytes)
-    add_history(rig, history_days, events_per_day)
-    live(rig, 520)
-    return {
-        "record_days": held(rig, INTERVALS) // RECORDS_PER_DAY,
-        "summary_days": held(rig, DAYS),
-        "events": held(rig, EVENTS),
-    }
-
-
-def wear(bundle_bytes: int, years: int) -> dict:
-    """The worst block's erases, scaled to 25 years, with bias every night."""
-    flash, rig = installed(bundle_bytes)
-    live(rig, 365 * years, nightly_bias=True)
-    return {
-        "worst_block": max(flash.erases) * 25 // years,
-        "erases_per_record": sum(flash.erases) / rig.next_seq,
-    }
+def held(rig: Rig) -> dict:
+    status = rig.log.status()
+    return {name: status[name]["next_seq"] - status[name]["oldest_seq"] for name in STREAMS}
 
 
 def plain_file_days(bundle_bytes: int) -> int:
@@ -90,11 +77,13 @@ def _readable(data: bytes) -> int:
     return sum(1 for _ in SegmentReader(data))
 
 
-def damage_each_block(flash: Flash, rig: Rig) -> list[dict]:
+def damage_each_block(flash: Flash, rig: Rig, skip_segments: bool = False) -> list[dict]:
     """For each block that matters: what was lost with it, and whether a sync can tell."""
     files, image, name = rig.files(), flash.snapshot(), rig.settings["name"]
     results = []
     for block in range(len(flash.erases)):
+        if skip_segments and image[block * 4096 : block * 4096 + 3] in (b"PWL", b"\xff\xff\xff"):
+            continue
         flash.restore(image)
         flash.damage(block)
         try:
@@ -116,4 +105,14 @@ def damage_each_block(flash: Flash, rig: Rig) -> list[dict]:
                     "flagged": all(key in left and SegmentReader(left[key]).damaged for key in hit),
                 }
             )
+    flash.restore(image)
     return results
+
+
+def fill_with_other_files() -> None:
+    try:
+        for number in range(1000):
+            with open("other%d" % number, "wb") as file:
+                file.write(bytes(4000))
+    except OSError:
+        pass

@@ -10,6 +10,8 @@ from polewatch_emulator.inside.flash import Flash, PowerCut
 
 from .storage_rig import RECORDS_PER_DAY, Files, Rig, record
 
+_ACTIONS = ["append"] * 12 + ["settings"] * 4 + ["sync", "day", "rotation", "mirror"]
+
 
 class Witness:
     """Remembers what the node had acknowledged, away from its flash."""
@@ -68,8 +70,12 @@ def _act(rig: Rig, action: str, label: str) -> None:
         rig.change_settings(label)
     elif action == "sync":
         rig.log.mark_synced([stream.next_seq for stream in rig.log.streams])
+    elif action == "mirror":
+        rig.log.mirror.start(0)
+        for _ in range(16):  # one pair, up to its rewrite
+            rig.log.mirror.step()
     else:
-        rig.append()
+        rig.append(mirror=False)
 
 
 def filled_rig(flash: Flash) -> Rig:
@@ -114,7 +120,7 @@ def sweep(flash: Flash, rig: Rig, action: str) -> int:
             after = witness.copy()
             after.check(rig, "second")
             after.note(rig)
-            rig.append()  # and it goes on working
+            rig.append(mirror=False)  # and it goes on working
             assert rig.next_seq == after.next_seq + 1
             after.check(rig, "second")
     return cuts
@@ -128,8 +134,7 @@ def random_cuts(flash: Flash, rig: Rig, count: int, seed: int) -> dict:
     while sum(by_action.values()) < count:
         for _ in range(random.randrange(12)):
             rig.append()
-        actions = ["append"] * 12 + ["settings"] * 4 + ["sync", "day", "rotation"]
-        action: str = random.choice(actions)  # type: ignore  # the stub returns None
+        action: str = random.choice(_ACTIONS)  # type: ignore  # the stub returns None
         advance_to(rig, action)
         witness.note(rig)
         label = "n%d" % random.randrange(10_000)

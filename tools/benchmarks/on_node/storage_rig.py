@@ -67,6 +67,7 @@ class Rig:
         self.settings, self.settings_lost = saved_settings.load()
         self.marks, self.clock = Marks(), _Clock()
         self.log = Log(self.marks)
+        self.marks.save()
         self.journal = Journal(self.log, self.clock)  # type: ignore[arg-type]
         self.watch = Watch(self.log, self.journal, self.marks, self.settings)
         while self.watch.behind:
@@ -76,11 +77,13 @@ class Rig:
     def next_seq(self) -> int:
         return self.log.streams[INTERVALS].next_seq
 
-    def append(self) -> None:
+    def append(self, mirror: bool = True) -> None:
         row = record(self.next_seq)
         self.clock.minute = row.minute
         self.watch.record(row)
         self.journal.write_log_notices()
+        while mirror and self.log.mirror.waiting:
+            self.log.mirror.step()
 
     def change_settings(self, label: str) -> None:
         """Two values that must always be found together."""

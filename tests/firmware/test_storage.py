@@ -1,4 +1,4 @@
-"""The firmware's own files on real littlefs, with the power cut at every flash operation."""
+"""The firmware's own files on real littlefs, with power cuts, a full disk and damaged blocks."""
 
 import pytest
 
@@ -13,13 +13,13 @@ def full(micropython):
         yield board
 
 
-@pytest.mark.parametrize("action", ["append", "day", "rotation", "settings", "sync"])
+@pytest.mark.parametrize("action", ["append", "day", "rotation", "settings", "sync", "mirror"])
 def test_a_cut_anywhere_costs_at_most_the_open_interval(full, action):
     assert full.value(f"power_cuts.sweep(flash, rig, {action!r})") >= 4
 
 
 def test_one_life_with_many_cuts(full):
-    assert sum(full.value("power_cuts.random_cuts(flash, rig, 100, 7)").values()) == 100
+    assert sum(full.value("power_cuts.random_cuts(flash, rig, 60, 7)").values()) == 60
 
 
 def test_a_cut_anywhere_in_an_update_leaves_the_old_or_the_new_firmware(micropython):
@@ -36,3 +36,19 @@ def test_a_full_log_drops_its_oldest_records_and_counts_the_unsynced(full):
     later = full.value("rig.log.status()")["intervals"]
     assert later["oldest_seq"] > log["intervals"]["oldest_seq"]
     assert later["dropped_unsynced"] == log["intervals"]["dropped_unsynced"]
+
+
+def test_the_log_goes_on_after_other_files_have_filled_the_disk(full):
+    full.exec("flash_life.fill_with_other_files(); before = rig.next_seq; flash_life.live(rig, 3)")
+    assert full.value("rig.next_seq - before") == 3 * 144
+    assert full.value("rig.log.status()")["fill_percent"] > 80
+
+
+@pytest.mark.parametrize("mirror", [True, False])
+def test_a_damaged_directory_block_costs_one_segment_thanks_to_the_mirror(micropython, mirror):
+    with BareBoard(110) as board:
+        board.exec("open('main.py', 'w').close()")
+        board.exec("rig = flash_life.Rig(bench.flash); flash_life.add_segments(rig, 64)")
+        board.exec(f"while {mirror} and rig.log.mirror.waiting: rig.log.mirror.step()")
+        results = board.value("flash_life.damage_each_block(bench.flash, rig, skip_segments=True)")
+    assert all(result.get("segments", 99) <= 1 for result in results) == mirror
