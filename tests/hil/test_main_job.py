@@ -10,6 +10,12 @@ from hil_support import DAY_S, HOUR_S, MIAMI, NOON_S, read_csv
 from polewatch.store import open_store
 
 
+def flashes_in_10_s(board):
+    before = board.probe().led_changes
+    board.run_for(10)
+    return (board.probe().led_changes - before) / 2
+
+
 def test_a_blank_board_is_flashed_watches_pid_and_both_ends_agree(start_board, polewatch, tmp_path):
     board = start_board(scenario="pid_already_there")
     port = ("--port", board.port)
@@ -28,6 +34,9 @@ def test_a_blank_board_is_flashed_watches_pid_and_both_ends_agree(start_board, p
     status = polewatch("status", *port, "--json").json
     assert (status["node"], status["verdict"], status["relay"]) == ("A1", "pid", False)
     assert not board.contact_history
+    board.inject(door_open=True)
+    board.run_for(10)
+    assert flashes_in_10_s(board) == pytest.approx(10, abs=0.5)
 
     synced = polewatch("sync", *port, "--json").json
     assert synced["new_records"] == synced["total_records"] == pytest.approx(21 * 144, abs=3)
@@ -131,18 +140,13 @@ def test_sampling_crosses_the_tick_wrap(start_board, flashed_folder, polewatch, 
 
 
 def test_the_led_tells_healthy_from_a_fault(node):
-    def flashes_in_10_s():
-        before = node.probe().led_changes
-        node.run_for(10)
-        return (node.probe().led_changes - before) / 2
-
-    assert flashes_in_10_s() == 0  # nobody is looking
+    assert flashes_in_10_s(node) == 0  # nobody is looking
     node.inject(door_open=True)
     node.run_for(10)
-    assert flashes_in_10_s() == pytest.approx(5, abs=0.5)
+    assert flashes_in_10_s(node) == pytest.approx(5, abs=0.5)
     node.set_chip("pos", "absent")
     node.run_for(60)
-    assert flashes_in_10_s() == pytest.approx(50, abs=1)
+    assert flashes_in_10_s(node) == pytest.approx(50, abs=1)
 
 
 def test_emulate_prints_a_port_that_the_commands_open(micropython, polewatch, tmp_path):

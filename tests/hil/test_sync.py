@@ -15,6 +15,8 @@ from polewatch.store import Store
 from polewatch_core import frames
 from polewatch_emulator.board import Board, copy_board
 
+HEAD = b"PWL\x01\x00"  # how a segment of interval records starts
+
 
 @pytest.fixture(scope="session")
 def logged_folder(flashed_folder, tmp_path_factory):
@@ -197,3 +199,42 @@ def test_a_port_that_is_open_and_unread_does_not_stop_the_sampling(logged, polew
     polewatch("sync")
     rows = exported()
     assert [unix_s(row) - unix_s(rows[-9]) for row in rows[-9:]] == list(range(0, 540, 60))
+
+
+def test_a_damaged_block_costs_its_own_records_and_is_reported(
+    logged, logged_folder, polewatch, exported
+):
+    flash = (logged_folder / "flash.bin").read_bytes()
+    headers = [flash[start : start + 17] for start in range(0, len(flash), 4096)]
+    segments = {b: int.from_bytes(h[13:], "little") for b, h in enumerate(headers) if h[:5] == HEAD}
+    _, second_seq, third_seq = sorted(set(segments.values()))[:3]
+    for block in (block for block, seq in segments.items() if seq == second_seq):
+        logged.damage_block(block)
+    logged.power_cycle()
+    logged.run_for(5)
+    synced = polewatch("sync", "--json")
+    assert synced.json["damaged_segments"] == 1
+    assert "damaged" in synced.err
+    seqs = {int(row["seq"]) for row in exported()}
+    assert set(range(1440)) - seqs == set(range(second_seq, third_seq))
+
+
+def test_status_and_sync_warn_of_records_dropped_unsynced(logged, polewatch):
+    fill = "[(w.feed(), f.write(bytes(4088))) for _ in range(os.statvfs('/')[3] - 12)]"
+    code = f"import os, machine\nw = machine.WDT(timeout=8000)\nwith open('big', 'wb') as f: {fill}"
+    mpremote = [sys.executable, "-m", "mpremote", "connect", logged.port, "exec", code]
+    subprocess.run(mpremote, check=True, timeout=120)
+    logged.run_for(10 * HOUR_S)
+    status = polewatch("status", "--json").json
+    dropped = status["log"]["intervals"]["dropped_unsynced"]
+    assert dropped > 0
+    assert f"{dropped} records were dropped" in status["warnings"][0]
+    assert f"{dropped} records were dropped" in polewatch("sync").err
+
+
+def test_another_protocol_version_is_named(node, polewatch, mocker):
+    mocker.patch.object(frames, "PROTOCOL_VERSION", 2)
+    refused = polewatch("sync")
+    assert refused.code == 1
+    assert "speaks protocol 1, this tool 2" in refused.err
+    assert "polewatch flash" in refused.err

@@ -176,9 +176,10 @@ class NodeLink:
 
     def _body_of(self, reply: frames.Frame) -> bytes:
         if reply.version != frames.PROTOCOL_VERSION:
+            is_newer = reply.version > frames.PROTOCOL_VERSION
             raise DeviceError(
                 f"the node speaks protocol {reply.version}, this tool {frames.PROTOCOL_VERSION}. "
-                "Upgrade polewatch on this laptop."
+                + ("Upgrade polewatch on this laptop." if is_newer else "Run `polewatch flash`.")
             )
         if reply.kind == frames.OK:
             return reply.body
