@@ -17,7 +17,7 @@ _SITE: tuple[Setting, ...] = (
         "cell_type",
         UNSET,
         ("p-type", "n-type-front", "n-type-ibc"),
-        "Back-contact (ibc) cells get PID at the positive pole, the others at the negative",
+        "The modules' cells; only ibc (back contact) gets PID at the positive pole",
     ),
 )
 

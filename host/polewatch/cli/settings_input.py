@@ -1,6 +1,7 @@
 """Settings as people give them: checked on the host first, and bias only after a confirmation."""
 
 import difflib
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -36,13 +37,23 @@ def _as_text(value: Any) -> str:
     )
 
 
+def _as_typed_number(setting: Number, text: str) -> str:
+    """Takes a pasted minus sign, and a decimal comma where it cannot be a thousands mark."""
+    text = text.replace("\u2212", "-")
+    could_be_thousands = float(setting.high) >= 1000 and re.fullmatch(r"[1-9]\d*,\d{3}", text)
+    return text.replace(",", ".") if setting.decimals and not could_be_thousands else text
+
+
 def checked_texts(pairs: Iterable[tuple[str, Any]]) -> dict[str, str]:
     texts: dict[str, str] = {}
     for name, value in pairs:
         setting = _find(name)
         if isinstance(value, list | dict):
             raise setting.refuse(str(value))
-        text = setting.format(setting.parse(_as_text(value)))
+        text = _as_text(value)
+        if isinstance(setting, Number):
+            text = _as_typed_number(setting, text)
+        text = setting.format(setting.parse(text))
         if texts.setdefault(setting.name, text) != text:
             raise InputError(f"{setting.name} is given twice. Keep one. Nothing was changed.")
     return texts

@@ -8,6 +8,7 @@ from typing import Literal
 from polewatch.device.link import NodeLink, RefusedError
 from polewatch.device.status import readings
 from polewatch.errors import DeviceError
+from polewatch_core.events import SENSORS
 from polewatch_core.records import TAPS
 
 _DAYLIGHT_V = 5.0
@@ -56,12 +57,14 @@ def is_daylight(volts: Volts) -> bool:
 
 def check_sensors(status: dict) -> list[Check]:
     checks = []
-    for name, state in status["sensors"].items():
+    for name in SENSORS:
+        state = status["sensors"][name]
         if state == "ok":
             checks.append(Check(name, "passed", "answers"))
         elif state == "failed":
-            cure = "set climate_sensor=no if none is fitted" if name == "climate" else "and address"
-            checks.append(Check(name, "FAILED", f"no reading: check its power and wiring, {cure}"))
+            cure = "check its power, wiring and address"
+            cure += ", or set climate_sensor=no if none is fitted" if name == "climate" else ""
+            checks.append(Check(name, "FAILED", f"no reading: {cure}"))
     now = readings(status["sample"])
     if now["i_string"] is not None and now["i_string"] < _REVERSED_A:
         checks.append(Check("current", "FAILED", f"{now['i_string']} A: swap the shunt's leads"))

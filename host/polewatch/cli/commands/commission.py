@@ -67,4 +67,6 @@ def command(
             f"{', '.join(done.failed)} failed. Mend and commission again. The record is {record}."
         )
     if not as_json:
-        say(f"\n{done.node} is commissioned. The record is {record}.")
+        left = sum(check.result == "not checked" for check in done.checks)
+        caveat = f", with {left} of {len(done.checks)} checks not made" if left else ""
+        say(f"\n{done.node} is commissioned{caveat}. The record is {record}.")
