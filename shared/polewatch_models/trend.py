@@ -88,7 +88,7 @@ def sentinel_trend(week: ArrayLike, dvop_percent: ArrayLike) -> Trend:
     slope, intercept, low, high = _theil_sen(weeks, dvop, 0.95)
     # One falling string puts the whole site at risk, so a small fall takes firmer evidence.
     firm_high = high if slope * span <= -_JUMP else _theil_sen(weeks, dvop, 0.99)[3]
-    falls = slope * span <= -_LEAST_CHANGE and firm_high < 0
+    falls = slope * span <= -_LEAST_CHANGE * (1 if end < _DEGRADED else 3) and firm_high < 0
     rises = slope * span >= _LEAST_CHANGE and low > 0 and start < _DEGRADED
     first, last, jump = _ends(dvop)
     if end <= _SATURATED:

@@ -22,6 +22,7 @@ from polewatch_models.iv import (
     KeyPoints,
     analyze_curve,
     compare_curves,
+    find_glitches,
     looks_swapped,
 )
 
@@ -87,8 +88,13 @@ def measure(path: Path, options: TableOptions, setup: Setup, fallback: Setup) ->
             f"{path} has no header, and its first column looks like the current. "
             "Say which is which, as in --column current_a=1 --column voltage_v=2."
         )
+    if (wild := find_glitches(volts, amps)).any():
+        notes.append(
+            f"{table.where(int(np.argmax(wild)))}: left out {wild.sum()} reading(s) "
+            "far off the curve."
+        )
     try:
-        analysis = analyze_curve(volts, amps, conditions, setup.cells, temperature_c)
+        analysis = analyze_curve(volts[~wild], amps[~wild], conditions, setup.cells, temperature_c)
     except CurveError as error:
         raise InputError(f"{path}: {error}.") from None
     if conditions and analysis.curve.is_light:

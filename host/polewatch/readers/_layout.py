@@ -21,7 +21,8 @@ class Source:
     index: int
     header: str
     unit: str = ""  # as the file or the user states it; for a time, its zone
-    date_index: int | None = None  # where the date stands apart from the time of day
+    date_indexes: tuple[int, ...] = ()  # a date that stands apart: one column, or year, month, day
+    minute_index: int | None = None  # where the hour and the minute stand apart
 
 
 @dataclass(frozen=True)
@@ -124,11 +125,22 @@ class _Matcher:
         self.taken.add(index)
         header = self.headers[index] if index < len(self.headers) else ""
         unit = unit or (self.units[index] if index < len(self.units) else "")
-        date_index = None
+        dates = []
         if column.kind == "time" and CLOCK.fullmatch("".join(self.samples[index : index + 1])):
             dates = [place for name in DATE_NAMES for place in _named(self.headers, name)]
-            date_index = next(iter(dates or self._dates()), None)
-        return Source(index, header or f"column {index + 1}", unit, date_index)
+            dates = self._date_parts() or (dates or self._dates())[:1]
+        return Source(index, header or f"column {index + 1}", unit, tuple(dates))
+
+    def _date_parts(self) -> list[int]:
+        parts = [_named(self.headers, name) for name in ("year", "month", "day")]
+        return [found[0] for found in parts] if all(len(found) == 1 for found in parts) else []
+
+    def _split_time(self) -> Source | None:
+        """Columns Year, Month, Day, Hour and perhaps Minute, as weather services write them."""
+        hours, minutes = (_named(self.headers, name) for name in ("hour", "minute"))
+        if len(hours) != 1 or len(minutes) > 1 or not self._date_parts() or self._dates():
+            return None
+        return Source(hours[0], self.headers[hours[0]], "", tuple(self._date_parts()), *minutes)
 
     def chosen(self, column: Column, choice: str, unit: str) -> Source:
         found = _named(self.headers, choice)
@@ -148,6 +160,8 @@ class _Matcher:
         return self.take(column, found[0], unit or stated_unit(column, header))
 
     def guessed(self, column: Column) -> Source | None:
+        if column.kind == "time" and (split := self._split_time()):
+            return split
         fits = {
             index: fit
             for index, header in enumerate(self.headers)

@@ -51,7 +51,8 @@ def _footer(texts: dict[int, pa.Array], keep: NDArray[np.bool_]) -> list[tuple[i
 def data_rows(sheet: Sheet, layout: Layout) -> Body:
     sources = layout.sources.values()
     wanted = {source.index for source in sources}
-    wanted |= {source.date_index for source in sources if source.date_index is not None}
+    wanted |= {index for source in sources for index in source.date_indexes}
+    wanted |= {source.minute_index for source in sources if source.minute_index is not None}
     # The first column is read too: that is where a totals row has its label.
     first = next((index for index, header in enumerate(layout.headers) if header), 0)
     body = sheet.body(layout.start, layout.width, wanted | {first})

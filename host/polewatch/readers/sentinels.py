@@ -39,6 +39,18 @@ class Sentinel:
     other_cause: str | None = None  # what the detector blames, if not PID
 
 
+def _read(path: Path, options: TableOptions | None) -> Table:
+    try:
+        return read_table(path, _COLUMNS, options)
+    except InputError as error:
+        # People head a column "Week", and fill it with dates.
+        others = [column for column in _COLUMNS if column.name not in ("week", "date")]
+        try:
+            return read_table(path, [*others, Column("date", "time", aliases=("week",))], options)
+        except InputError as second:
+            raise (second if "--date-order" in str(second) else error) from None
+
+
 def _time_and_value_names(table: Table) -> tuple[str, ...]:
     values = ("dvop_percent",) if "dvop_percent" in table else ("v_neg", "v_pos")
     lacking = None
@@ -110,7 +122,7 @@ def read_sentinels(
     path: Path, options: TableOptions | None = None, positive_pole: bool = False
 ) -> tuple[list[Sentinel], list[str]]:
     """One entry for each string, or two if its bias was switched; and notes for the user."""
-    table = read_table(path, _COLUMNS, options)
+    table = _read(path, options)
     names = _time_and_value_names(table)
     check_column(table, "dvop_percent", _LOWEST_PERCENT, 1e4, "%")
     check_column(table, "week", -1000, 10_000, "weeks")

@@ -126,14 +126,26 @@ def _usual_conversion(table: Table, column: Column, source: Source) -> Conversio
     return conversion(default, column.unit) or Conversion()
 
 
+def _joined_times(body: Body, source: Source) -> pa.Array:
+    def text(index: int) -> pa.Array:
+        return body.columns[index].cast(pa.string()).fill_null("")
+
+    dates = pc.binary_join_element_wise(*map(text, source.date_indexes), "-")
+    dates = pc.replace_substring(dates, " 00:00:00", "")  # a workbook's dates have a midnight
+    clocks = text(source.index)
+    if source.minute_index is not None:
+        minutes = pc.utf8_lpad(text(source.minute_index), 2, "0")
+        clocks = pc.binary_join_element_wise(clocks, minutes, ":")
+    clocks = pc.replace_substring_regex(clocks, r"^(\d\d?)$", r"\1:00")
+    return pc.binary_join_element_wise(dates, clocks, " ")
+
+
 def _read_times(table: Table, body: Body, source: Source, options: TableOptions) -> NDArray[Any]:
     cells = body.columns[source.index]
     if (empty := is_empty(cells)).any():
         raise CellError(int(np.argmax(empty)), "the time is missing. Fill it in or delete the row.")
-    if source.date_index is not None:
-        dates = body.columns[source.date_index].cast(pa.string())
-        dates = pc.replace_substring(dates, " 00:00:00", "")  # a workbook's dates have a midnight
-        cells = pc.binary_join_element_wise(dates, cells, " ")
+    if source.date_indexes:
+        cells = _joined_times(body, source)
     times = parse_times(cells, source.unit, options)
     table.utc_offset_s, table.has_zone = times.utc_offset_s, times.has_zone
     table.notes += [f"{table.name}: {note}" for note in times.notes]

@@ -1,7 +1,7 @@
 """Current-voltage curves, light or dark: key points, diode fits, translation and comparison."""
 
 from .analysis import CurveAnalysis, CurveChange, analyze_curve, compare_curves, looks_swapped
-from .curve import Curve, CurveError, KeyPoints, key_points, orient, shunt_from_slope
+from .curve import Curve, CurveError, KeyPoints, find_glitches, key_points, orient, shunt_from_slope
 from .fit import DiodeFit, fit_one_diode, fit_two_diodes
 from .translation import Conditions, translate_to_stc
 
@@ -15,6 +15,7 @@ __all__ = [
     "KeyPoints",
     "analyze_curve",
     "compare_curves",
+    "find_glitches",
     "fit_one_diode",
     "fit_two_diodes",
     "key_points",

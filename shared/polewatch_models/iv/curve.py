@@ -7,11 +7,12 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import PchipInterpolator
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter, median_filter
 
 MIN_POINTS = 6
 
 _LEAST_STEP = 0.02  # of Isc; our assumption, above the flicker of outdoor curves
+_LEAST_GLITCH = 0.03  # of the range of the current
 _MOST_POINTS = 400
 
 Array = NDArray[np.float64]
@@ -59,6 +60,26 @@ def _dark_forward_sign(voltage_v: Array, size_a: Array) -> float:
         return 1.0 if size_a[-1] > size_a[0] else -1.0
     behind_a, ahead_a = np.interp((-reach_v, reach_v), voltage_v, size_a)
     return -1.0 if behind_a > 2 * ahead_a else 1.0
+
+
+def find_glitches(voltage_v: Array, current_a: Array) -> NDArray[np.bool_]:
+    """Single readings that jump out of line with both neighbours, as a change of range gives."""
+    wild = np.zeros(len(voltage_v), bool)
+    if len(wild) < 2 * MIN_POINTS:
+        return wild
+    order = np.argsort(voltage_v, kind="stable")
+    amps = current_a[order]
+    smooth_a = median_filter(amps, 3)
+    smooth_a[[0, -1]] = np.median(amps[:3]), np.median(amps[-3:])
+    off_a = amps - smooth_a
+    # An end point has one neighbour, so it is wild only if it goes against the curve's direction.
+    off_a[[0, -1]] *= off_a[[0, -1]] * (smooth_a[-1] - smooth_a[0]) * [1, -1] > 0
+    noise_a = float(np.median(np.abs(np.diff(amps, 2)))) / 1.65
+    suspect = np.abs(off_a) > max(_LEAST_GLITCH * np.ptp(smooth_a), 6 * noise_a)
+    # On a slope a glitch displaces its neighbour's median too: blame the one that bends more.
+    bend_a = np.abs(np.pad(np.diff(amps, 2), 1, "edge"))
+    wild[order] = suspect & (bend_a >= maximum_filter(bend_a * suspect, 3))
+    return wild
 
 
 def _before_clamp(amps: Array) -> int:

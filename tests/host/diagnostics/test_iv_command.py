@@ -34,8 +34,9 @@ def key_figures(result):
 def test_sandia_curves_give_their_stated_values(polewatch, reference):
     folder = reference / "measured/iv/sandia"
     stated = np.genfromtxt(folder / "stated.csv", None, delimiter=",", names=True, encoding="utf-8")
-    results = polewatch("iv", folder / "curve*.csv", "--json").objects
-    assert len(results) == 20
+    done = polewatch("iv", folder / "curve*.csv", "--json")
+    results = done.objects
+    assert (len(results), done.err) == (20, "")
     for row, result in zip(stated, results, strict=True):
         true = [row["isc_a"], row["voc_v"], row["imp_a"] * row["vmp_v"]]
         assert key_figures(result) == pytest.approx(true, rel=0.005)
@@ -72,6 +73,14 @@ def test_one_curve_in_many_forms(polewatch, csv, form):
     result = polewatch("iv", csv(*FORMS[form]), "--json").json
     assert key_figures(result) == pytest.approx(true_points(module()), rel=0.002)
     assert [result["rsh_ohm"], result["rs_ohm"]] == pytest.approx([300, 0.35], rel=0.02)
+
+
+@pytest.mark.parametrize(("row", "factor"), [(0, 0), (1, 0), (20, 0), (46, 1.3), (52, 0.5)])
+def test_one_wild_reading_is_left_out(polewatch, csv, row, factor):
+    path = csv(HEADER, VOLTS, np.where(np.arange(60) == row, factor, 1) * AMPS)
+    result = polewatch("iv", path, "--json")
+    assert key_figures(result.json) == pytest.approx(true_points(module()), rel=0.002)
+    assert f"line {row + 2}: left out 1 " in result.err
 
 
 def test_a_current_density_needs_the_area(polewatch, csv):

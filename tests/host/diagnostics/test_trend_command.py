@@ -48,6 +48,11 @@ def test_simulated_sentinels(true, verdict):
     assert verdicts.count(verdict) >= 18
 
 
+def test_chance_does_not_put_a_large_healthy_plant_at_risk():
+    plant = np.random.default_rng(0).normal(0, 1, (300, 52))
+    assert "degrading" not in {sentinel_trend(np.arange(52), dvop).verdict for dvop in plant}
+
+
 def test_wild_readings_leave_the_slope_alone():
     dvop = 1.5 * WEEKS - 50
     dvop[[1, 15]] = 0, -100
@@ -60,6 +65,7 @@ def test_dates_voltages_ratios_and_any_order_give_one_slope(polewatch, csv):
         ("week,dvop_percent", WEEKS, dvop),
         ("week,dvop_percent", (WEEKS + 44) % 52 + 1, dvop),
         ("Date,ΔVop (%)", dates[::-1], dvop[::-1]),
+        ("Week,dvop", dates, dvop),
         ("date,dvop (ratio)", dates, dvop / 100),
         ("date,V-,V+", dates, 0.3 * (100 + dvop), [30] * 17),
     ]

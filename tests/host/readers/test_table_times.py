@@ -39,6 +39,19 @@ def test_spellings_of_one_moment(read, spelling):
     assert utc(read(table_of(spelling))) == ["2025-03-14T15:30"]
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Year;Month;Day;Hour;Minute", "2025;3;4;9;0"),
+        ("day;month;year;hour", "04;03;2025;9"),
+        ("Year;Month;Day;Time", "2025;3;4;09:00"),
+        ("Datum;Uhrzeit", "04.03.2025;09:00:00"),
+    ],
+)
+def test_a_time_split_over_columns(read, header, cells):
+    assert utc(read(table_of(cells, header=header))) == ["2025-03-04T09:00"]
+
+
 def test_day_or_month_first_is_never_guessed(read, refusal):
     text = table_of("03/04/2025", "04/04/2025")
     message = refusal(text)
