@@ -9,7 +9,7 @@ def test_settings_survive_a_power_cut_and_a_trip_through_a_file(node, polewatch,
     changed = polewatch("config", "set", f"name={name}", "taps=3", "gain_neg=1.0012", "--json").json
     assert (changed["name"], changed["taps"], changed["gain_neg"]) == (name, 3, 1.0012)
     saved = tmp_path / "saved.toml"
-    saved.write_text(polewatch("config", "show", "--toml").out, "utf-8")
+    saved.write_text(polewatch("config", "show", "--toml").out, "ascii")
     node.power_cycle()
     node.run_for(5)
     assert polewatch("config", "show", "--json").json == changed

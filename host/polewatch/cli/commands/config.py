@@ -31,6 +31,12 @@ def _print_values(texts: dict[str, str]) -> None:
     print_json({name: json_value(name, text) for name, text in _in_schema_order(texts).items()})
 
 
+def _toml_value(value: object) -> str:
+    """ASCII, so that it survives any shell's redirection and code page."""
+    text = json.dumps(UNSET if value is None else value, ensure_ascii=False)
+    return "".join(c if c.isascii() else f"\\U{ord(c):08X}" for c in text)
+
+
 def _change(texts: dict[str, str], port: str | None, yes: bool, as_json: bool) -> None:
     from polewatch.device.link import connect
 
@@ -65,8 +71,7 @@ def show(
         _print_values(texts)
     elif toml:
         for name, text in texts.items():
-            value = json_value(name, text)
-            say(f"{name} = {json.dumps(UNSET if value is None else value, ensure_ascii=False)}")
+            say(f"{name} = {_toml_value(json_value(name, text))}")
     else:
         units = {s.name: s.unit for s in SCHEMA if isinstance(s, Number)}
         meanings = {s.name: s.meaning for s in SCHEMA}
