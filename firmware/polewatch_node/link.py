@@ -17,7 +17,9 @@ _TALKING_MS = const(10_000)
 _CR = const(13)
 _LF = const(10)
 _CTRL_C = const(3)
+_SPACE = const(32)
 _START = frames.START[0]
+_LONGEST_LINE_BYTES = frames.LONGEST_REQUEST_BYTES
 
 
 class Link:
@@ -27,8 +29,7 @@ class Link:
         self._readable.register(sys.stdin, select.POLLIN)
         self._writable.register(sys.stdout, select.POLLOUT)
         self._byte = bytearray(1)
-        self._line = bytearray(frames.LONGEST_REQUEST_BYTES)
-        self._length = 0
+        self._line = bytearray()  # the request so far; empty between requests, to spare the heap
         self._reply: memoryview | None = None
         self._progress_ms = 0
         self._heard_ms = 0
@@ -68,17 +69,20 @@ class Link:
         if not self.talking or ticks_diff(now_ms, self._heard_ms) > _PAUSE_MS:
             self._at_rest = True
         self._heard_ms, self.talking = now_ms, True
+        read, poll, into = self._stdin.readinto, self._readable.ipoll, self._byte
         for _ in range(_BYTES_PER_PASS):
-            self._stdin.readinto(self._byte)
-            frame = self._take(self._byte[0])
-            if frame or not self._has_input():
+            read(into)
+            byte, line = into[0], self._line
+            if _SPACE <= byte < _START and 0 < len(line) < _LONGEST_LINE_BYTES:
+                line.append(byte)  # nearly every byte, so without a call
+                self._at_rest = self._return_after_rest = False
+            elif frame := self._take(byte):
                 return frame
+            for _ in poll(0):
+                break
+            else:
+                return None
         return None
-
-    def _has_input(self) -> bool:
-        for _ in self._readable.ipoll(0):
-            return True
-        return False
 
     def _take(self, byte: int) -> frames.Frame | None:
         # mpremote opens with Return and Ctrl-C. Only on a line at rest is that not noise.
@@ -86,16 +90,11 @@ class Link:
             raise KeyboardInterrupt
         self._return_after_rest = byte == _CR and self._at_rest
         self._at_rest = False
-        if byte == _LF:
-            length, self._length = self._length, 0
-            frame = frames.decode(bytes(memoryview(self._line)[:length])) if length else None
+        if byte == _START:
+            self._line = bytearray(frames.START)
+        elif self._line and byte != _CR:
+            line, self._line = self._line, bytearray()
+            frame = frames.decode(bytes(line)) if byte == _LF else None
             self._at_rest = frame is not None
             return frame
-        if byte == _START:
-            self._line[0], self._length = byte, 1
-        elif 0 < self._length < len(self._line):
-            self._line[self._length] = byte
-            self._length += 1
-        else:
-            self._length = 0
         return None

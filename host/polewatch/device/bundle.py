@@ -1,5 +1,6 @@
 """Compiles the firmware into what a board gets: one bundle file and three small root files."""
 
+import ast
 import hashlib
 import json
 import subprocess
@@ -12,6 +13,7 @@ import polewatch_core
 from polewatch.errors import DeviceError, InputError
 
 _MAGIC = b"PWB1"
+_SETTING_KINDS = ("Choice", "Number", "Text")
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,27 @@ def check_board(board: str) -> None:
         raise InputError(f"there is no board {board!r}. Choose one of {', '.join(board_names())}.")
 
 
+def _without_help(source: bytes) -> bytes:
+    """The node shows no setting's help text, and all of it would sit in its heap."""
+    lines = source.splitlines(keepends=True)
+    for call in ast.walk(ast.parse(source)):
+        if isinstance(call, ast.Call) and getattr(call.func, "id", None) in _SETTING_KINDS:
+            text = call.args[-1]
+            if text.lineno == text.end_lineno:
+                line, start, end = lines[text.lineno - 1], text.col_offset, text.end_col_offset
+                lines[text.lineno - 1] = (
+                    line[:start] + b'""'.ljust(len(line[start:end])) + line[end:]
+                )
+    return b"".join(lines)
+
+
 def compile_module(source: Path, name: str) -> bytes:
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as folder:
-        compiled = Path(folder) / "module.mpy"
-        arguments = ("-s", name, "-o", str(compiled), str(source))
+        lean, compiled = Path(folder) / "module.py", Path(folder) / "module.mpy"
+        lean.write_bytes(_without_help(source.read_bytes()))
+        arguments = ("-s", name, "-o", str(compiled), str(lean))
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         said = process.communicate()[0].decode(errors="replace")
         if process.returncode:
@@ -63,7 +80,8 @@ def compiled_modules() -> dict[str, bytes]:
         if dotted.startswith(("polewatch_node", "polewatch_core")):
             source = Path(vars(module)["__file__"])
             name = dotted.replace(".", "/") + ("/__init__" if source.stem == "__init__" else "")
-            modules[f"/{name}.mpy"] = compile_module(source, f"{name}.py")
+            # Tracebacks name the module, not the file: the heap holds that text already.
+            modules[f"/{name}.mpy"] = compile_module(source, dotted)
     return modules
 
 
