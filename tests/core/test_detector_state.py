@@ -49,6 +49,15 @@ def test_a_restart_forgets_the_alarm_and_learns_the_new_module():
     assert rig.run(20) == ("no_pid", "none")
 
 
+def test_a_restart_forgets_the_current_of_a_broken_sensor():
+    rig = commissioned()
+    rig.string.full_ma = 400_000
+    rig.run(3)
+    rig.string.full_ma = 9000
+    rig.detector.restart_baseline()
+    assert rig.run(14) == ("no_pid", "none")
+
+
 def test_a_restart_does_not_hide_deep_pid():
     rig = _with_alarm()
     rig.neg.loss = 0.04

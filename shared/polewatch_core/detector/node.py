@@ -45,15 +45,15 @@ class _Memory:
         self.day = 0
         self.hour = 0
         self.alarm_day = 0
-        self.full = FullCurrent()
         self.daylight = Daylight()
-        self.peak_ma = 0
         self.last_ma = 0
         self.last_mv = zeros(4)
         self.stress = Stress()
         self.restart()
 
     def restart(self) -> None:
+        self.full = FullCurrent()
+        self.peak_ma = 0
         self.tally = zeros(TALLY_SIZE)
         self.hour_loaded = False
         self.bands = (Bands(), Bands())
@@ -104,7 +104,7 @@ class Detector:
         return closes
 
     def restart_baseline(self) -> None:
-        """After a module is replaced: forget the baseline and the alarm."""
+        """After a module is replaced: forget the baseline, the alarm and the full current."""
         self._memory.restart()
         self._publish()
 
@@ -122,8 +122,6 @@ class Detector:
         memory = self._memory
         if memory.wiring != self._wiring:
             memory.wiring = self._wiring
-            memory.full = FullCurrent()
-            memory.peak_ma = 0
             memory.restart()
         self._publish()
 

@@ -5,11 +5,7 @@ from .inputs import VERDICT_SETTINGS, row_dvop_percent, settings_for
 from .replay import replay_log
 from .result import AlarmPeriod, Analysis, Daily, Finding
 
-# Raise it whenever the same log may give another result: stores cache results under it.
-DETECTOR_VERSION = 1
-
 __all__ = [
-    "DETECTOR_VERSION",
     "VERDICT_SETTINGS",
     "AlarmPeriod",
     "Analysis",

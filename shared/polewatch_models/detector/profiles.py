@@ -35,21 +35,20 @@ def summarise_days(log: StringLog, settings: dict) -> Days:
     day = np.cumsum(starts_day) - 1
     taps_mv = inputs.ordered_taps_mv(log, settings)
     lit = taps_mv.max(axis=0) >= readings.LIT_MV
+    # A restart drops what came before it of the day that was open.
+    kept = np.ones(len(day), bool)
+    for restart in filter(None, inputs.restart_rows(log)):
+        kept[first_row[day[restart - 1]] : restart] = False
     if settings["current_sensor"] == "yes":
-        light, full_ma = _measured_light(log, settings, first_row, day)
+        light, full_ma = _measured_light(log, settings, first_row, day, kept)
         loaded = light >= readings.BAND_EDGES[0]
     else:
         light, full_ma = _clear_sky_light(minutes, lit), np.zeros_like(first_row)
         loaded = lit
     rows = np.flatnonzero(lit | (light >= readings.BAND_EDGES[readings.MEDIUM]))
     live_mv = inputs.without_dead_taps(taps_mv.take(rows, axis=1))
-    # A restart drops the part of its day that came before it.
-    kept = np.ones(len(rows), bool)
-    for restart in inputs.restart_rows(log):
-        if restart < len(day) and not starts_day[restart]:
-            kept &= (day[rows] != day[restart]) | (rows >= restart)
     fitted = [slot >= 0 for slot in tap_order(settings)]
-    count, day, hour = len(first_row), day[rows], local[rows] // 60
+    count, day, hour, kept = len(first_row), day[rows], local[rows] // 60, kept[rows]
     loaded_rows = np.flatnonzero(loaded[rows] & kept)
     tallies = _tallies(count, day, kept, live_mv, fitted)
     loaded_hours = loaded_rows[_changes(hour[loaded_rows])]
@@ -69,15 +68,17 @@ def _changes(values: Ints) -> NDArray[np.bool_]:
 
 
 def _measured_light(
-    log: StringLog, settings: dict, first_row: Ints, day: Ints
+    log: StringLog, settings: dict, first_row: Ints, day: Ints, kept: NDArray[np.bool_]
 ) -> tuple[Floats, Ints]:
     current_ma = np.zeros(len(day))
     if log.current_a is not None:
         size_a = np.abs(log.current_a)
         current_ma = np.minimum(np.where(size_a < np.inf, size_a, 0), readings.MOST_MA / 1e3) * 1e3
-    sustained = np.minimum(current_ma, np.append(0, current_ma[:-1]))
+    sustained = np.minimum(current_ma, np.append(0, current_ma[:-1])) * kept
     learner, known = readings.FullCurrent(), []
-    for peak_ma in np.maximum.reduceat(sustained, first_row).tolist():
+    peaks_ma = np.maximum.reduceat(sustained, first_row).tolist()
+    for peak_ma, whole in zip(peaks_ma, kept[first_row].tolist(), strict=True):
+        learner = learner if whole else readings.FullCurrent()
         known.append(settings["full_current_a"] or learner.full_ma)
         learner.add_day(round(peak_ma))
     full_ma = np.array(known)
