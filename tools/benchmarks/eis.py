@@ -92,7 +92,7 @@ def recovery(trials: int, peer_trials: int) -> None:
                 name,
                 "{:.2f} %, {:.2f} %, {:.4f}".format(*np.quantile(missed, 0.95, axis=0)),
                 "{:.2f} %, {:.2f} %, {:.4f}".format(*missed.max(axis=0)),
-                *(f"{passed.sum()}/{len(passed)}" for passed in within),
+                *(f"{passed.sum()}/{passed.size}" for passed in within),
                 *speeds(our_ms, peer_ms),
             ]
         )
