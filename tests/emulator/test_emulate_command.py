@@ -55,7 +55,7 @@ def test_a_bad_option_is_named_and_leaves_no_folder(polewatch, tmp_path, options
     assert not (tmp_path / "board").exists()
 
 
-@pytest.mark.parametrize("name", ["flash.bin", "state.json"])
+@pytest.mark.parametrize("name", ["flash.bin", "state.json", "port"])
 def test_a_file_that_is_not_the_emulator_s_is_left_alone(micropython, polewatch, tmp_path, name):
     (tmp_path / name).write_text("mine")
     result = polewatch("emulate", tmp_path)

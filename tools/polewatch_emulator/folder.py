@@ -33,8 +33,10 @@ class Folder:
         self._patience = self.path / "port.patience"
         if self.path.exists() and not self.path.is_dir():
             raise ValueError(f"{path} is a file. Give the board a folder of its own.")
+        if self.port.exists() and not self.port.is_symlink():
+            raise ValueError(f"{self.port} is in the way. Give the board a folder of its own.")
         self.path.mkdir(parents=True, exist_ok=True)
-        self._lock = (self.path / "lock").open("w")
+        self._lock = (self.path / "lock").open("a")
         try:
             self._claim()
         except BaseException:

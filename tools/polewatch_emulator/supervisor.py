@@ -28,6 +28,7 @@ _LONGEST_NAP_S = 0.02
 _SAVE_AHEAD_S = 1.0
 _CHIP_SLOWNESS = 30  # of a busy emulated RP2040 against a real one
 _OPEN_PORT_STRIDE_US = 5_000_000
+_LONGEST_STRIDE_US = 1_800_000_000  # a host that opens the port waits for one to end
 
 
 def _checked_speed(speed: float) -> float:
@@ -220,6 +221,7 @@ class Supervisor:
             self._set_pace(pace)
         if session.has_news or (pace and self._due_us() >= session.wake_us):
             horizon_us = max(session.now_us, self._due_us()) + round(_SLACK_S * 1e6 * (pace or 1))
+            horizon_us = min(horizon_us, session.now_us + _LONGEST_STRIDE_US)
             if not pace and not session.port.has_input:
                 horizon_us = session.now_us
             self._run(horizon_us, horizon_us + round(_SAVE_AHEAD_S * 1e6 * pace))

@@ -24,7 +24,7 @@ from os import (  # type: ignore[attr-defined]  # noqa: F401
 
 from polewatch_emulator.inside.pico import MACHINE as _MACHINE
 
-_Uname = _namedtuple("_Uname", ("sysname", "nodename", "release", "version", "machine"))
+_Uname = _namedtuple("", ("sysname", "nodename", "release", "version", "machine"))  # type: ignore
 
 
 def uname() -> tuple:
