@@ -36,17 +36,17 @@ _DENSITY = Column(
     default_unit="mA/cm2",
     aliases=("j", "current density", "current", "i"),
 )
-_LOANA_DATA = "\n**Data**\n"
+_LOANA_DATA = re.compile(r"\n\*\*Data\*\*[ \t]*\n")
 
 
 def _extract(text: str) -> str:
-    details, found, data = text.partition(_LOANA_DATA)
-    labels = re.findall(r"(?m)^Label\d+:\t([^\t\n]+)\t?(.*)", details) if found else []
+    details, *rest = _LOANA_DATA.split(text, 1)
+    labels = re.findall(r"(?m)^Label\d+:\t([^\t\n]+)\t?(\S*)", details) if rest else []
     if not labels:
         return text
     header = "\t".join(f"{name} {unit}" for name, unit in labels)
     # The temperature goes on alone after the sweep has ended.
-    return "\n" * (details.count("\n") + 1) + header + "\n" + re.sub(r"(?m)^\t.*", "", data)
+    return "\n" * (details.count("\n") + 1) + header + "\n" + re.sub(r"(?m)^\t.*", "", rest[0])
 
 
 def _read(path: Path, options: TableOptions | None, area_cm2: float | None) -> Table:

@@ -83,6 +83,21 @@ def test_one_wild_reading_is_left_out(polewatch, csv, row, factor):
     assert f"line {row + 2}: left out 1 " in result.err
 
 
+@pytest.mark.parametrize("line_end", ["\r\n", "  \n"])
+def test_a_loana_file(polewatch, tmp_path, line_end):
+    lines = [
+        "[Results]",
+        "Isc:\t1\t[mA]",
+        "Label1:\tVoltage\t[V]",
+        "Label2:\tCurrent\t[mA]",
+        "**Data**",
+    ]
+    lines += [f"{volts}\t{-1e3 * amps}" for volts, amps in zip(VOLTS, AMPS, strict=True)]
+    (path := tmp_path / "cell.lgt").write_bytes(line_end.join(lines).encode())
+    result = polewatch("iv", path, "--json").json
+    assert key_figures(result) == pytest.approx(true_points(module()), rel=0.002)
+
+
 def test_a_current_density_needs_the_area(polewatch, csv):
     path = csv("V,J (mA/cm²)", VOLTS, 1e3 * AMPS / 243)
     assert "--area" in polewatch("iv", path).err
