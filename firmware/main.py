@@ -6,6 +6,7 @@
 An app.try that is still there at the next start never confirmed itself, so it is dropped.
 """
 
+import gc
 import hashlib
 import io
 import json
@@ -73,19 +74,27 @@ def confirm() -> None:
     os.rename("/app.try", "/app")
 
 
-def launch() -> None:
-    # Line noise must not stop the node. The link hands over to mpremote when it really calls.
-    micropython.kbd_intr(-1)
+def load() -> tuple:
+    """The firmware's `run`, and its arguments."""
+    # Left among the import's garbage, the modules would cut the heap into holes under 4 KB.
+    gc.threshold(16_384)
     bundle, fell_back = choose()
-    build, on_trial = bundle.digest[:6].hex(), bundle.path == "/app.try"
     vfs.mount(bundle, "/bundle")
     sys.path.insert(0, "/bundle")
     from polewatch_node.node import run
 
     sys.path.pop(0)
     vfs.umount("/bundle")
-    del bundle
-    run(build, confirm if on_trial else None, fell_back)
+    gc.threshold(-1)
+    return run, (bundle.digest[:6].hex(), confirm if bundle.path == "/app.try" else None, fell_back)
+
+
+def launch() -> None:
+    # Line noise must not stop the node. The link hands over to mpremote when it really calls.
+    micropython.kbd_intr(-1)
+    run, arguments = load()
+    gc.collect()
+    run(*arguments)
 
 
 if __name__ == "__main__":
