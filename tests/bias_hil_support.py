@@ -37,7 +37,8 @@ class Site:
             self.board.run_for(20)
             if self.board.contact_closed:
                 self.board.run_for(7)
-                assert self.board.probe().supply_on
+                probe = self.board.probe()
+                assert probe.supply_on and probe.led
                 assert not self.board.contact_history[-1].under_load
                 return
         raise AssertionError(f"the relay never closed: {self.status()} {self.board.console}")
