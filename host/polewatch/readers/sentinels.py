@@ -128,8 +128,9 @@ def read_sentinels(
     check_column(table, "week", -1000, 10_000, "weeks")
     first_s = int(table["date"].min()) if "date" in table else 0
     table = table.filled_down("string").complete(*names)
+    strings = table.groups("string")
     notes, sentinels = table.notes + _doubts(table), []
-    for string, rows in table.groups("string"):
+    for string, rows in strings:
         week, dvop = _weeks(rows, first_s, notes), _dvop_percent(rows, positive_pole)
         if string is None and len(np.unique(week)) <= len(week) / 2:
             notes.append(

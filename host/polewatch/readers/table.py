@@ -27,6 +27,7 @@ from polewatch.readers.text import decode, read_bytes, shown
 __all__ = ["Column", "Table", "TableOptions", "read_table"]
 
 _ZIP, _PARQUET = b"PK\x03\x04", b"PAR1"
+_NARROW = {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # from full-width ASCII
 _HARMLESS_REMARK = re.compile(r"(?i)|[-–]+|:?-+:?|avg|mean|average|dc")
 
 
@@ -89,7 +90,14 @@ class Table:
         table = self.filled_down(name)
         rows: dict[str, list[int]] = {}
         for row, label in enumerate(table[name]):
-            rows.setdefault(label, []).append(row)
+            rows.setdefault(label.translate(_NARROW), []).append(row)
+        spellings: dict[str, str] = {}
+        for label, found in rows.items():
+            if (other := spellings.setdefault("".join(label.casefold().split()), label)) != label:
+                self.notes.append(
+                    f"{self.where(found[0])}: {shown(label)} is taken to differ from "
+                    f"{shown(other)}. If they are one, spell them alike."
+                )
         return [(label, table.select(np.array(found))) for label, found in rows.items()]
 
     def complete(self, *names: str) -> "Table":

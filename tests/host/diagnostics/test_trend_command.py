@@ -90,6 +90,13 @@ def test_only_strings_without_bias_can_clear_a_site(polewatch, csv, unaided, ris
     assert result["bias_effect"]["p_value"] < 0.05
 
 
+def test_a_name_spelled_in_two_ways_does_not_split_a_string_silently(polewatch, csv):
+    names = ["A１"] + ["A1"] * 15 + ["a 1"]
+    result = polewatch("trend", csv("string,week,dvop", names, WEEKS, WEEKS - 50), "--json")
+    assert [row["readings"] for row in result.json["strings"]] == [16, 1]
+    assert "line 18: 'a 1' is taken to differ from 'A1'" in result.err
+
+
 def test_from_the_store(polewatch, tmp_path):
     time_s = np.datetime64("2026-03-01", "s").astype(int) + 1800 * np.arange(48 * 56)
     weeks = (time_s - time_s[0]) / (7 * 86400)
