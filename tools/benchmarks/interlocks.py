@@ -110,6 +110,20 @@ REMOVALS = (
         _WHOLE_NIGHT,
     ),
     Removal("the budget is booked ahead", _BUDGET, "2 if spending else 0", "0", _CORE_BUDGET),
+    Removal("only day refills the budget", _NIGHT, "light and sun_up", "light", _CORE_BUDGET),
+    Removal("the dusk margin", _NIGHT, "minute - self._dusk_min", "minute", _CORE_INTERLOCKS),
+    Removal("the dawn margin", _NIGHT, "1 + self._dawn_min", "1", _CORE_INTERLOCKS),
+    Removal("the drying time", _POLICY, "< self._dry_needed_ms", "< 0", _CORE_INTERLOCKS),
+    Removal(
+        "the rest outlives a reboot",
+        _POLICY,
+        "_REST_MS if self.budget.starts else 0",
+        "0",
+        _CORE_BUDGET,
+    ),
+    Removal(
+        "doubt of the taps outlives a reboot", _POLICY, "bool(fields[3])", "False", _CORE_INTERLOCKS
+    ),
     Removal(
         "string current counts as light",
         _NIGHT,
@@ -223,6 +237,13 @@ REMOVALS = (
         "not self.watching and not self._relay.contact_open()",
         "False",
         _FAULTS + "a_welded_contact_keeps_the_supply_off_and_cannot_be_cleared",
+    ),
+    Removal(
+        "no relay test under a fault",
+        _CONTROL,
+        'raise ValueError("a fault is latched',
+        'ValueError("a fault is latched',
+        _FAULTS + "the_relay_test_finds_a_bad_contact[dead]",
     ),
     Removal(
         "no relay test on a live supply",
