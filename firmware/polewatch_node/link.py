@@ -30,7 +30,7 @@ class Link:
         self._writable.register(sys.stdout, select.POLLOUT)
         self._byte = bytearray(1)
         self._line = bytearray()  # the request so far; empty between requests, to spare the heap
-        self._reply: memoryview | None = None
+        self._reply: list = []  # the pieces still to send
         self._progress_ms = 0
         self._heard_ms = 0
         self.talking = False  # something has been sent to us lately
@@ -39,7 +39,7 @@ class Link:
 
     def wait(self, timeout_ms: int) -> frames.Frame | None:
         """The loop's only sleep. Returns early with a request, or after some I/O."""
-        if self._reply is not None:
+        if self._reply:
             self._send(min(timeout_ms, _BUSY_WAIT_MS))
             timeout_ms = 0
         for _ in self._readable.ipoll(timeout_ms):
@@ -50,19 +50,28 @@ class Link:
 
     def reply(self, request: frames.Frame, kind: str, body: bytes) -> None:
         """Replaces any reply still unsent: the host has given up on that one."""
-        self._reply = memoryview(frames.encode(request.request_id, kind, body))
+        self._reply = frames.pieces(request.request_id, kind, body)
         self._progress_ms = ticks_ms()
 
     def _send(self, timeout_ms: int) -> None:
-        reply = self._reply
-        assert reply is not None
-        for _ in self._writable.ipoll(timeout_ms):
-            self._stdout.write(reply[:_WRITE_BYTES])
-            self._reply = reply[_WRITE_BYTES:] if len(reply) > _WRITE_BYTES else None
+        """Writes for about that long, and at least once if the port has room."""
+        reply, began_ms = self._reply, ticks_ms()
+        left_ms = timeout_ms
+        while reply and left_ms >= 0:
+            for _ in self._writable.ipoll(left_ms):
+                break
+            else:
+                if ticks_diff(ticks_ms(), self._progress_ms) > _GIVE_UP_MS:
+                    reply.clear()
+                return
+            piece = memoryview(reply[0])
+            self._stdout.write(piece[:_WRITE_BYTES])
+            if len(piece) > _WRITE_BYTES:
+                reply[0] = piece[_WRITE_BYTES:]
+            else:
+                reply.pop(0)
             self._progress_ms = ticks_ms()
-            return
-        if ticks_diff(ticks_ms(), self._progress_ms) > _GIVE_UP_MS:
-            self._reply = None
+            left_ms = timeout_ms - ticks_diff(self._progress_ms, began_ms)
 
     def _receive(self) -> frames.Frame | None:
         now_ms = ticks_ms()

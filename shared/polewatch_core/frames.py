@@ -30,23 +30,27 @@ def json_body(value: object) -> bytes:
     return json.dumps(value).encode()
 
 
-def _check(text: bytes) -> bytes:
+def _check(crc: int) -> bytes:
     # In halves: a 32-bit MicroPython cannot format a big integer with a width.
-    crc = crc32(text)
-    return ("%04x%04x" % (crc >> 16, crc & 0xFFFF)).encode()
+    return (" %04x%04x" % (crc >> 16, crc & 0xFFFF)).encode()
+
+
+def pieces(request_id: int, kind: str, body: bytes) -> list[bytes]:
+    """A frame to be sent piece by piece, which spares the node two copies of a long body."""
+    head = ("~PW%d %d %s " % (PROTOCOL_VERSION, request_id, kind)).encode()
+    text = b2a_base64(body, newline=False)
+    return [head, text, _check(crc32(text, crc32(head))) + END]
 
 
 def encode(request_id: int, kind: str, body: bytes = b"") -> bytes:
-    head = ("~PW%d %d %s " % (PROTOCOL_VERSION, request_id, kind)).encode()
-    text = head + b2a_base64(body, newline=False)
-    return b"".join((text, b" ", _check(text), END))
+    return b"".join(pieces(request_id, kind, body))
 
 
 def decode(line: bytes) -> Frame | None:
     """The frame that ends this line, or None. Noise before its start mark is ignored."""
     line = line[max(0, line.rfind(START)) :].rstrip(END)
     text = line[:-9]
-    if not text.startswith(b"~PW") or line[-9:] != b" " + _check(text):
+    if not text.startswith(b"~PW") or line[-9:] != _check(crc32(text)):
         return None
     try:
         version, request_id, kind, body = text[3:].split(b" ")
