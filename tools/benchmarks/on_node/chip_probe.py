@@ -1,0 +1,124 @@
+"""Runs on the chip in place of main.py, and prints what the firmware allocates, as JSON."""
+
+import gc
+import json
+from array import array
+from time import ticks_diff, ticks_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from polewatch_core.detector import Detector
+    from polewatch_core.records import Interval
+    from polewatch_node.node import Node
+
+
+class _Enough(BaseException):
+    pass
+
+
+def _start() -> "Node":
+    _, arguments = __import__("launcher").load()
+    from polewatch_node.node import Node
+
+    gc.collect()
+    return Node(*arguments)
+
+
+def _largest_block_bytes() -> int:
+    for size in range(128 * 1024, 0, -8192):
+        try:
+            bytearray(size)
+        except MemoryError:
+            continue
+        return size
+    return 0
+
+
+def _bytes_per_sample(node: "Node", count: int, closed: bool) -> list[int]:
+    """The real main loop, watched through its call to the watchdog, with the collector off."""
+    feed, sample = node.feed, node.sampler.sample
+    used = array("i", bytes(4 * (count + 1)))
+    seen, taken_ms = -3, sample.taken_ms  # the first samples probe the chips
+
+    def watch() -> None:
+        nonlocal seen, taken_ms
+        feed()
+        if sample.taken_ms == taken_ms or node.bias.closed != closed or node.watch.behind:
+            return
+        taken_ms = sample.taken_ms
+        if seen == -1:
+            gc.collect()
+            gc.disable()
+        elif seen >= 0:
+            used[seen] = gc.mem_alloc()
+        seen += 1
+        if seen > count:
+            raise _Enough
+
+    node.feed = watch
+    try:
+        node.loop()
+    except _Enough:
+        gc.enable()
+    node.feed = feed
+    return [used[at + 1] - used[at] for at in range(count)]
+
+
+def _latest_rows(node: "Node") -> "list[Interval]":
+    """The last day of the log, moved forward so that it follows on from its end."""
+    from polewatch_core.records import INTERVALS
+    from polewatch_core.segment import SegmentReader
+
+    stream = node.log.streams[INTERVALS]
+    rows: list = []
+    wanted_seq = stream.next_seq - 144
+    for first_seq, _ in reversed(stream.segments()):
+        node.feed()
+        segment = SegmentReader(stream.read(first_seq))
+        rows = [row for row in segment if row.seq >= wanted_seq] + rows
+        if first_seq <= wanted_seq:
+            break
+    for row in rows:
+        row.minute += 1440
+    return rows
+
+
+def _detector_cost(node: "Node", detector: "Detector", rows: "list[Interval]") -> dict:
+    total_us = longest_us = 0
+    gc.collect()
+    gc.disable()
+    before = gc.mem_alloc()
+    for row in rows:
+        node.feed()
+        began_us = ticks_us()
+        detector.update(row)
+        took_us = ticks_diff(ticks_us(), began_us)
+        total_us, longest_us = total_us + took_us, max(longest_us, took_us)
+    allocated = gc.mem_alloc() - before
+    gc.enable()
+    return {
+        "bytes": allocated / len(rows),
+        "mean_ms": total_us / len(rows) / 1000,
+        "longest_ms": longest_us / 1000,
+        "dvop_bp": detector.summary.dvop_strong_bp,
+    }
+
+
+def by_day(samples: int) -> None:
+    node = _start()
+    found: dict = {"samples": _bytes_per_sample(node, samples, False)}
+    found["largest_block_bytes"] = _largest_block_bytes()
+    fixed = node.watch.detector
+    peer = __import__("float_detector").FloatDetector(node.settings)
+    assert peer.load(fixed.dump())
+    rows = _latest_rows(node)
+    found["fixed"] = _detector_cost(node, fixed, rows)
+    peer.use_floats()
+    found["float"] = _detector_cost(node, peer, rows)
+    print(json.dumps(found))
+
+
+def under_bias(samples: int) -> None:
+    node = _start()
+    print(json.dumps({"samples": _bytes_per_sample(node, samples, True)}))
+    node.loop()  # unwatched, so that the host can time it
