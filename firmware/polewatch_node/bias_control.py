@@ -171,7 +171,8 @@ class BiasControl:
         )
 
     def _read_inputs(self, now_ms: int) -> Inputs:
-        now, sample, clock, panel = self._inputs, self._sample, self._clock, self._panel
+        now, sample = self._inputs, self._sample  # four at once would allocate a tuple
+        clock, panel = self._clock, self._panel
         now.elapsed_ms = ticks_diff(now_ms, self._stepped_ms)
         self._stepped_ms = now_ms
         now.age_ms = _NEVER_MS if sample.taken_ms is None else ticks_diff(now_ms, sample.taken_ms)
