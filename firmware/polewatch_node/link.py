@@ -8,6 +8,10 @@ from micropython import const
 
 from polewatch_core import frames
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 _BYTES_PER_PASS = const(256)
 _WRITE_BYTES = const(512)  # a write to a port that nobody reads blocks for up to 500 ms
 _GIVE_UP_MS = const(2_000)
@@ -31,6 +35,8 @@ class Link:
         self._byte = bytearray(1)
         self._line = bytearray()  # the request so far; empty between requests, to spare the heap
         self._reply: list = []  # the pieces still to send
+        self._reply_id = 0
+        self.later_bodies: Iterator[bytes] | None = None  # each follows under the next id
         self._progress_ms = 0
         self._heard_ms = 0
         self.talking = False  # something has been sent to us lately
@@ -39,6 +45,8 @@ class Link:
 
     def wait(self, timeout_ms: int) -> frames.Frame | None:
         """The loop's only sleep. Returns early with a request, or after some I/O."""
+        if self.later_bodies and not self._reply:
+            self._reply_with_next(self.later_bodies)
         if self._reply:
             self._send(min(timeout_ms, _BUSY_WAIT_MS))
             timeout_ms = 0
@@ -48,10 +56,16 @@ class Link:
             self.talking = False
         return None
 
-    def reply(self, request: frames.Frame, kind: str, body: bytes) -> None:
+    def reply(self, request_id: int, kind: str, body: bytes) -> None:
         """Replaces any reply still unsent: the host has given up on that one."""
-        self._reply = frames.pieces(request.request_id, kind, body)
-        self._progress_ms = ticks_ms()
+        self._reply = frames.pieces(request_id, kind, body)
+        self._reply_id, self._progress_ms = request_id, ticks_ms()
+
+    def _reply_with_next(self, bodies: "Iterator[bytes]") -> None:
+        try:
+            self.reply(self._reply_id + 1 & 0xFFFF, frames.OK, next(bodies))
+        except Exception:  # the end, or a failure that the host will hear of when it asks again
+            self.later_bodies = None
 
     def _send(self, timeout_ms: int) -> None:
         """Writes for about that long, and at least once if the port has room."""
@@ -63,6 +77,7 @@ class Link:
             else:
                 if ticks_diff(ticks_ms(), self._progress_ms) > _GIVE_UP_MS:
                     reply.clear()
+                    self.later_bodies = None
                 return
             piece = memoryview(reply[0])
             self._stdout.write(piece[:_WRITE_BYTES])

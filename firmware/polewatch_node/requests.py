@@ -109,7 +109,10 @@ def _list(node: "Node", _: dict) -> bytes:
 
 
 def _read(node: "Node", where: dict) -> bytes:
-    return node.log.streams[where["stream"]].read(where["first_seq"])
+    read = node.log.streams[where["stream"]].read
+    first = read(where["first_seq"])
+    node.link.later_bodies = map(read, where.get("then", ()))
+    return first
 
 
 def _mark_synced(node: "Node", upto: dict) -> dict:
@@ -172,9 +175,10 @@ def _handle(node: "Node", request: frames.Frame) -> bytes:
 def answer(node: "Node", request: frames.Frame) -> None:
     if request.kind in (frames.OK, frames.ERROR):
         return  # our own reply, echoed by a terminal
+    node.link.later_bodies = None
     try:
-        node.link.reply(request, frames.OK, _handle(node, request))
+        node.link.reply(request.request_id, frames.OK, _handle(node, request))
     except Exception as error:  # no request may stop the sampling
         reason = "setting" if isinstance(error, SettingError) else type(error).__name__
         body = frames.json_body({"reason": reason, "message": str(error)})
-        node.link.reply(request, frames.ERROR, body)
+        node.link.reply(request.request_id, frames.ERROR, body)

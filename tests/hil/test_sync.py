@@ -176,6 +176,7 @@ def test_noise_and_nonsense_never_stop_the_sampling(node, polewatch, exported):
     with connect(node.port) as link:
         for kind, arguments in (
             ("read", {"stream": 9, "first_seq": "x"}),
+            ("read", {"stream": 0, "first_seq": 0, "then": 5}),
             ("set_clock", {"minute": 1e99, "second": 0}),
             ("mark_synced", {"next_seqs": [1]}),
             ("explode", None),

@@ -62,21 +62,21 @@ class NodeLink:
         return json.loads(self.ask_bytes(kind, arguments))
 
     def ask_bytes(self, kind: str, arguments: dict[str, Any] | None = None) -> bytes:
-        # UTF-8, not \u escapes: MicroPython's JSON does not join surrogate pairs.
-        body = json.dumps(arguments, ensure_ascii=False, separators=(",", ":")).encode()
-        self._request_id = (self._request_id + 1) & 0xFFFF
-        request = frames.encode(self._request_id, kind, body if arguments else b"")
-        try:
-            reply = self._exchange(request)
-        except _AtPromptError:
-            if not self.hello:
-                raise
-            raise LinkLostError("the node stopped and is restarting. Try again in 10 s.") from None
-        except OSError:
-            raise _PortLostError(
-                f"lost {self.port}: the cable came out or the node restarted. Try again."
-            ) from None
+        with self._losses_explained():
+            reply = self._exchange(self._new_request(kind, arguments))
         return self._body_of(reply)
+
+    def ask_series(self, kind: str, arguments: dict[str, Any], count: int) -> Iterator[bytes]:
+        """The replies to a request that has several. Ends early at the first that is lost."""
+        request = self._new_request(kind, arguments)
+        ids = [(self._request_id + n) & 0xFFFF for n in range(count)]
+        self._request_id = ids[-1]
+        with self._losses_explained():
+            self._serial.write(request)
+            for request_id in ids:
+                if not (reply := self._await_reply(request_id)):
+                    return
+                yield self._body_of(reply)
 
     def greet(self) -> None:
         try:
@@ -93,7 +93,7 @@ class NodeLink:
         """One quick try, for callers that go on either way."""
         try:
             self._serial.write(frames.encode(self._request_id, "hello"))
-            reply = self._await_reply()
+            reply = self._await_reply(self._request_id)
         except (_AtPromptError, OSError):
             return False
         if reply:
@@ -105,12 +105,31 @@ class NodeLink:
         minute, second = divmod(round(true_time_s(self.port)) - EPOCH_UNIX_S, 60)
         return self.ask("set_clock", {"minute": minute, "second": second})
 
+    def _new_request(self, kind: str, arguments: dict[str, Any] | None) -> bytes:
+        # UTF-8, not \u escapes: MicroPython's JSON does not join surrogate pairs.
+        body = json.dumps(arguments, ensure_ascii=False, separators=(",", ":")).encode()
+        self._request_id = (self._request_id + 1) & 0xFFFF
+        return frames.encode(self._request_id, kind, body if arguments else b"")
+
+    @contextmanager
+    def _losses_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except _AtPromptError:
+            if not self.hello:
+                raise
+            raise LinkLostError("the node stopped and is restarting. Try again in 10 s.") from None
+        except OSError:
+            raise _PortLostError(
+                f"lost {self.port}: the cable came out or the node restarted. Try again."
+            ) from None
+
     def _exchange(self, request: bytes) -> frames.Frame:
         silent = 0
         for _ in range(_ATTEMPTS):
             self._heard = False
             self._serial.write(request)
-            if reply := self._await_reply():
+            if reply := self._await_reply(self._request_id):
                 return reply
             silent = 0 if self._heard else silent + 1
             if silent == _SILENT_ATTEMPTS:
@@ -124,22 +143,24 @@ class NodeLink:
             "if the board runs another program, `polewatch flash` installs ours."
         )
 
-    def _await_reply(self) -> frames.Frame | None:
+    def _await_reply(self, request_id: int) -> frames.Frame | None:
         began_s = heard_s = time.monotonic()
         # The second limit ends the wait on a device that chatters for ever.
         while (
             now_s := time.monotonic()
         ) - heard_s < self._silence_s and now_s - began_s < 8 * self._silence_s:
-            if not (data := self._read()):
+            data = b"" if b"\n" in self._unread else self._read()
+            if not data and b"\n" not in self._unread:
                 continue
             *lines, unread = (self._unread + data).split(b"\n")
             self._unread = unread[-_LONGEST_LINE_BYTES:]
             if frames.START in data or self._unread.startswith(frames.START):
                 self._heard, heard_s = True, now_s
             decoded = [frames.decode(line) for line in lines]
-            for frame in decoded:
+            for at, frame in enumerate(decoded):
                 is_reply = frame and frame.kind in (frames.OK, frames.ERROR)
-                if frame and is_reply and frame.request_id == self._request_id:
+                if frame and is_reply and frame.request_id == request_id:
+                    self._unread = b"\n".join([*lines[at + 1 :], self._unread])
                     return frame
             if self._unread.endswith(_PROMPT):
                 raise _AtPromptError

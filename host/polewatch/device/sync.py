@@ -1,8 +1,9 @@
 """Copies the segments that the store lacks. Each is stored on arrival, so a sync can resume."""
 
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from polewatch.device.link import LinkLostError, NodeLink
 from polewatch.device.port import true_time_s
@@ -12,6 +13,7 @@ from polewatch_core.frames import SEGMENT_ENTRY
 from polewatch_core.records import INTERVALS, STREAMS
 
 _NOTABLE_STEP_S = 120
+_SEGMENTS_PER_REQUEST = 32
 
 
 @dataclass
@@ -44,6 +46,20 @@ def _clock_warning(clock: dict) -> str | None:
     return None
 
 
+def _segments(link: NodeLink, wanted: list[tuple[int, int, int]]) -> Iterator[bytes]:
+    """Many to a request, which costs the node half a segment's time; after a loss, one by one."""
+    for stream, entries in groupby(wanted, key=lambda entry: entry[0]):
+        seqs = [first_seq for _, first_seq, _ in entries]
+        for start in range(0, len(seqs), _SEGMENTS_PER_REQUEST):
+            batch, arrived = seqs[start : start + _SEGMENTS_PER_REQUEST], 0
+            series = {"stream": stream, "first_seq": batch[0], "then": batch[1:]}
+            for data in link.ask_series("read", series, len(batch)):
+                arrived += 1
+                yield data
+            for first_seq in batch[arrived:]:
+                yield link.ask_bytes("read", {"stream": stream, "first_seq": first_seq})
+
+
 def _pull(
     link: NodeLink, store: Store, result: Synced, progress: Callable[[float, float], None]
 ) -> None:
@@ -55,8 +71,7 @@ def _pull(
         if size > held.get((stream, first_seq), 0)
     ]
     total_bytes, new_rows = sum(size for _, _, size in wanted), [0] * len(STREAMS)
-    for stream, first_seq, size in wanted:
-        data = link.ask_bytes("read", {"stream": stream, "first_seq": first_seq})
+    for (stream, first_seq, size), data in zip(wanted, _segments(link, wanted), strict=True):
         if data:  # else it was rotated out since the listing
             added = store.add_segment(log_id, stream, first_seq, data)
             new_rows[stream] += added.new_rows
