@@ -11,8 +11,12 @@ from polewatch.errors import DeviceError, InputError
 if TYPE_CHECKING:
     from polewatch_emulator.board import Board
 
-_START_S = 1_772_373_600  # 2026-03-01 09:00 in Miami
+_START_S = 1_767_276_000  # 2026-01-01 09:00 in Miami
 _SAMPLE_S = 200
+_PID_START_DAY = 30
+# Short, strong doses: an hour of bias takes as long to emulate as three days without.
+_BIAS_HOURS = 2
+_SUPPLY_V = 1000
 _DAY_S = 86_400
 _MARK = "Simulated by polewatch demo"
 
@@ -50,7 +54,9 @@ def _set_up(board: "Board", name: str, bias_mode: str) -> None:
         "cell_type": scenario.cell_type,
         "sample_s": _SAMPLE_S,
         "bias_mode": bias_mode,
+        "bias_hours": _BIAS_HOURS,
     }
+    board.inject(supply_v=_SUPPLY_V)
     flash_node(board.port)
     with connect(board.port) as link:
         apply_texts(link, checked_texts(settings.items()), yes=True)
@@ -84,9 +90,11 @@ def _collect(board: "Board", store_path: Path) -> dict:
 def _run(days: int, store_path: Path, progress: Callable[[float, float], None]) -> list[dict]:
     from concurrent.futures import ThreadPoolExecutor
     from contextlib import ExitStack
+    from dataclasses import replace
     from tempfile import TemporaryDirectory
 
     from polewatch_emulator.board import Board
+    from polewatch_emulator.world import SCENARIOS
 
     done_s = [0.0] * len(_NODES)
 
@@ -99,10 +107,12 @@ def _run(days: int, store_path: Path, progress: Callable[[float, float], None]) 
         return _collect(board, store_path)
 
     # The boards stop before the pool is joined, so that Ctrl-C does not wait for them.
-    with ThreadPoolExecutor() as pool, TemporaryDirectory() as folder, ExitStack() as boards:
+    # Two at a time: the treated node takes as long as the other two, and so keeps a core.
+    with ThreadPoolExecutor(2) as pool, TemporaryDirectory() as folder, ExitStack() as boards:
         running = []
         for index, (name, scenario, bias_mode) in enumerate(_NODES):
-            board = boards.enter_context(Board(Path(folder, str(index)), scenario, _START_S))
+            string = replace(SCENARIOS[scenario], pid_start_day=_PID_START_DAY)
+            board = boards.enter_context(Board(Path(folder, str(index)), string, _START_S))
             _set_up(board, name, bias_mode)
             running.append(pool.submit(watch, index, board))
         return [node.result() for node in reversed(running)]
@@ -137,14 +147,16 @@ def command(
 
     Example: polewatch demo --out demo-out
     """
-    from polewatch_emulator.errors import EmulatorError
-
     from polewatch.report import save_overview, write_report
+    from polewatch_emulator.errors import EmulatorError
 
     store_path, report_path = out / "polewatch.db", out / "report.html"
     out.mkdir(parents=True, exist_ok=True)
     _clear_earlier_demo(store_path)
-    note = f"Three emulated nodes in Miami for {days} days, with sample_s={_SAMPLE_S} for speed."
+    note = (
+        f"Three emulated nodes in Miami for {days} days; PID begins on day {_PID_START_DAY}. For "
+        f"speed, sample_s={_SAMPLE_S}, and bias_hours={_BIAS_HOURS} at {_SUPPLY_V} V."
+    )
     typer.echo(note, err=True)
     try:
         with progress_bar("Flashing, watching, syncing") as progress:
