@@ -44,6 +44,8 @@ def check_board(board: str) -> None:
 
 def _without_help(source: bytes) -> bytes:
     """The node shows no setting's help text, and all of it would sit in its heap."""
+    if b"setting import" not in source:
+        return source
     lines = source.splitlines(keepends=True)
     for call in ast.walk(ast.parse(source)):
         if isinstance(call, ast.Call) and getattr(call.func, "id", None) in _SETTING_KINDS:

@@ -91,7 +91,9 @@ class Flash:
     def ioctl(self, request: int, argument: int) -> int:
         if request == _IOCTL_ERASE:
             self._erase(argument)
-        return {_IOCTL_COUNT: len(self.erases), _IOCTL_SIZE: BLOCK_SIZE}.get(request, 0)
+        if request == _IOCTL_COUNT:
+            return len(self.erases)
+        return BLOCK_SIZE if request == _IOCTL_SIZE else 0
 
     def _is_cut(self) -> bool:
         if not self._powered:

@@ -13,10 +13,11 @@ import vfs
 _MOUNT = "/native"
 _DECORATOR = b"@micropython.native\n"
 _HOT_FOLDERS = ("hardware", "modules")
+_HOT_FILES = ("core.py", "flash.py")
 
 
 class _Decorated:
-    """The computer's files, with the decorator on every function in the hot folders."""
+    """The computer's files, with the decorator on every function that is hot."""
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
@@ -30,7 +31,7 @@ class _Decorated:
     def open(self, path: str, mode: str) -> io.BytesIO:
         with open(path, "rb") as file:
             source = file.read()
-        if path.split("/")[-2] in _HOT_FOLDERS or path.endswith("/core.py"):
+        if path.split("/")[-2] in _HOT_FOLDERS or path.split("/")[-1] in _HOT_FILES:
             for start in (b"\n", b"\n    "):
                 source = source.replace(start + b"def ", start + _DECORATOR + start[1:] + b"def ")
         return io.BytesIO(source)

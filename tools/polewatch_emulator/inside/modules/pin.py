@@ -68,7 +68,8 @@ class Pin:
             core.service()
             now = core.now
         if level is None:
-            if self.mode == _OUT or (self.mode == _OPEN_DRAIN and not self._latch):
+            mode = self.mode
+            if mode == _OUT or (mode == _OPEN_DRAIN and not self._latch):
                 return self._latch
             held = rig.sense(now, self.gpio)
             if held is None:

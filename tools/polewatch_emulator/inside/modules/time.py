@@ -43,7 +43,12 @@ def ticks_add(ticks: int, delta: int) -> int:
 
 
 def sleep_us(duration: int) -> None:
-    _core.wait(_core.now + _CALL_US + (max(0, duration) | 0))  # `| 0` refuses a float
+    core = _core
+    until = core.now + _CALL_US + ((duration if duration > 0 else 0) | 0)  # `| 0` refuses a float
+    if until < core.alarm:
+        core.now = until
+    else:
+        core.wait(until)
 
 
 def sleep_ms(duration: int) -> None:
