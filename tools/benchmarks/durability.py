@@ -7,6 +7,7 @@ import argparse
 import json
 import os
 import subprocess
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from polewatch_emulator.interpreter import micropython_command
 
 _ROOT = Path(__file__).resolve().parents[2]
 _SMALL_BLOCKS = 44  # rotates every few hundred records; the reserve is the same as on a Pico
+_CUTS_PER_LIFE = 1000  # in a longer one, events and summaries would fill the small flash
 _DAYS_TO_FILL = 520
 _EVENTS_PER_DAY = 4
 
@@ -52,7 +54,7 @@ class BareBoard:
         printed = b""
         while (line := self._process.stdout.readline()) != b"\x04\n":
             if not line:
-                raise AssertionError(printed.decode())
+                raise AssertionError(printed[-2000:].decode())
             printed += line
         return printed
 
@@ -116,18 +118,21 @@ def _print_lives(bundle_bytes: int, years: int) -> None:
             f"({sum(erases) / records:.2f} a record over all blocks)"
         )
         _print_damage(board)
-        earlier = f"flash_life.add_history(rig, {3653 - _DAYS_TO_FILL}, {_EVENTS_PER_DAY})"
-        board.exec(f"{install}; {earlier}")
-        board.exec(f"flash_life.live(rig, {_DAYS_TO_FILL}, {_EVENTS_PER_DAY})")
-        _print_held(board, "after ten years")
+        for per_day in (1, _EVENTS_PER_DAY):
+            board.exec(f"{install}; flash_life.add_history(rig, {3653 - _DAYS_TO_FILL}, {per_day})")
+            board.exec(f"flash_life.live(rig, {_DAYS_TO_FILL}, {per_day})")
+            _print_held(board, f"after ten years at {per_day} event(s) a day")
 
 
 def _print_cuts(cuts: int, old: Firmware, new: Firmware) -> None:
-    with BareBoard() as board:
-        for blocks, count in ((_SMALL_BLOCKS, cuts), (352, cuts // 20)):
-            board.exec(f"flash = flash_life.Flash({blocks}); rig = power_cuts.filled_rig(flash)")
-            by_action = board.value(f"power_cuts.random_cuts(flash, rig, {count}, 1)")
-            print(f"Random cuts on {blocks} blocks, all survived: {count} {by_action}")
+    for blocks, count in ((_SMALL_BLOCKS, cuts), (352, cuts // 20)):
+        by_action: Counter[str] = Counter()
+        for done in range(0, count, _CUTS_PER_LIFE):
+            with BareBoard(blocks) as board:
+                board.exec("flash = bench.flash; rig = power_cuts.filled_rig(flash)")
+                life = f"flash, rig, {min(_CUTS_PER_LIFE, count - done)}, {done}"
+                by_action.update(board.value(f"power_cuts.random_cuts({life})"))
+        print(f"Random cuts survived on {blocks} blocks: {by_action.total()} {dict(by_action)}")
     print(f"Cuts in an update, by the firmware that then runs: {sweep_update(old, new)}")
 
 
