@@ -1,6 +1,6 @@
 """The firmware's budgets on a stock Pico image, on an emulated RP2040.
 
-POLEWATCH_UF2=FILE python -m benchmarks.chip [--days 60] [node] [day] [night]
+POLEWATCH_UF2=FILE python -m benchmarks.chip [--days 120] [node] [day] [night]
 
 The node first lives that many days on the everyday tier, and the chip then starts on its flash.
 `node` is the firmware as shipped, with a sync; `day` and `night` count what it allocates.
@@ -69,7 +69,7 @@ def _busy_s(board: Board, duration_s: float) -> float:
 
 
 def _print_allocation(label: str, sizes: list[int]) -> None:
-    others = [size for size in sizes if size]
+    others = sorted({size for size in sizes if size})
     print(f"{label}: {sizes.count(0)} of {len(sizes)} allocate 0 bytes; the others {others}")
 
 
@@ -171,7 +171,7 @@ def main() -> None:
     parts = {"node": _node, "day": _day, "night": _night}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="default: all three")
-    parser.add_argument("--days", type=int, default=60, help="in the log; 450 fills the flash")
+    parser.add_argument("--days", type=int, default=120, help="in the log; 450 fills the flash")
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(parts) or arguments.days < 3:
         parser.error(f"the parts are {', '.join(parts)}, and --days is at least 3")
