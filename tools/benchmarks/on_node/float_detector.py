@@ -10,9 +10,9 @@ from polewatch_core.records import Interval
 
 
 class _FloatBands(Bands):
-    def __init__(self) -> None:
-        super().__init__()
-        self._hour = [0.0] * len(self.sums)
+    def __init__(self, so_far: Bands) -> None:
+        self.sums, self.cells, self.count = so_far.sums, so_far.cells, so_far.count
+        self._hour = [float(total) for total in self.sums]
 
     def add(self, dvop_bp: float, light: float) -> None:
         at = -3
@@ -39,7 +39,8 @@ class FloatDetector(Detector):
     def use_floats(self) -> None:
         """After `load`. From here on, no fixed-point detector works in this interpreter."""
         node.dvop_bp = _dvop_bp  # type: ignore[assignment]
-        self._memory.bands = (_FloatBands(), _FloatBands())
+        first, second = self._memory.bands
+        self._memory.bands = (_FloatBands(first), _FloatBands(second))
 
     def _light(self, row: Interval, lit: bool) -> float:  # type: ignore[override]
         memory = self._memory
