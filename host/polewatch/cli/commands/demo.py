@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,8 +13,8 @@ if TYPE_CHECKING:
     from polewatch_emulator.board import Board
 
 _START_S = 1_767_276_000  # 2026-01-01 09:00 in Miami
-_SAMPLE_S = 200
-_PID_START_DAY = 30
+_SAMPLE_S = 600
+_PID_START_DAY = 40
 # Short, strong doses: an hour of bias takes as long to emulate as three days without.
 _BIAS_HOURS = 2
 _SUPPLY_V = 1000
@@ -71,14 +72,16 @@ def _collect(board: "Board", store_path: Path) -> dict:
     with connect(board.port) as link, open_store(store_path, create=True) as store:
         synced, status = sync_node(link, store), read_status(link)
         days = store.days(store.node_of(status["log_id"]))
-    alarms = [day.date for day in days if day.verdict == "pid"]
+    # A day's verdict is given at the midnight that ends it.
+    verdicts = [(day.date + timedelta(1), day.verdict) for day in days]
+    alarms = [date for date, verdict in verdicts if verdict == "pid"]
     truth = board.world.truth
     return {
         "node": synced.node,
         "verdict": status["verdict"],
         "cause": status["cause"],
         "alarm_date": alarms[0] if alarms else None,
-        "cleared_date": next((d.date for d in days if alarms and d.date > alarms[-1]), None),
+        "cleared_date": next((date for date, _ in verdicts if alarms and date > alarms[-1]), None),
         "dvop_percent": status["dvop_percent"],
         "records": synced.total_records,
         "bias_hours": round(truth.bias_hours, 1),
@@ -170,4 +173,5 @@ def command(
             print_json(node)
     else:
         _print_verdicts(nodes)
-        say(f"\nReport: {report_path}\nStore:  {store_path}")
+        say("\nThese are the nodes' own dates; the report's detector can differ by a few days.")
+        say(f"Report: {report_path}\nStore:  {store_path}")
