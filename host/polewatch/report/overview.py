@@ -30,7 +30,7 @@ def save_overview(store_path: Path | None, png: Path, *, simulated: bool = True)
             axes.label_outer()
             axes.set_title(literal(ranked.node.name), loc="left", fontweight="bold", pad=14)
             loss = words.number(analysis.loss_percent, 1, "%")
-            now = f"{words.verdict(analysis)} · end module's loss {loss}"
+            now = f"{words.verdict(analysis)} · estimated module loss {loss}"
             axes.set_title(now, loc="right", fontweight="normal", fontsize=10, pad=14)
             handles, labels = axes.get_legend_handles_labels()
             legend.update(zip(labels, handles, strict=True))

@@ -165,3 +165,8 @@ def test_a_log_follows_its_seed():
 def test_an_impossible_scenario_is_named(wrong):
     with pytest.raises(ValueError, match=next(iter(wrong))):
         Scenario(**wrong)
+
+
+def test_a_replaced_end_module_has_no_loss_of_its_own():
+    truth = World(Scenario(initial_loss_percent=3, replaced_end_module=True), START_S).truth
+    assert truth.end_module_loss_percent == 0 < truth.stc_loss_percent

@@ -50,6 +50,7 @@ class Conditions(NamedTuple):
 @dataclass(frozen=True)
 class Truth:
     stc_loss_percent: float  # of the worst module
+    end_module_loss_percent: float  # of the one that a node watches
     energy_kwh: float
     bias_hours: float
     bias_charge_c: float
@@ -79,9 +80,9 @@ class World:
 
     @property
     def truth(self) -> Truth:
-        deepest = self._depth.max(keepdims=True)
-        loss = self._string.stc_loss_percent(deepest)[0] if deepest[0] else 0.0
-        return Truth(float(loss), **self._totals)
+        depths = np.array([self._depth.max(), self._depth[self.scenario.pole_at_risk]])
+        losses = self._string.stc_loss_percent(depths) if depths[0] else depths
+        return Truth(*np.where(depths, losses, 0).tolist(), **self._totals)
 
     def advance(self, duration_s: float) -> Conditions:
         """The next span, in whole steps. The cells take their new state once a day at least."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _START_S = 1_767_276_000  # 2026-01-01 09:00 in Miami
 _SAMPLE_S = 600
-_PID_START_DAY = 40
+_PID_START_DAY = 45
 # Short, strong doses: an hour of bias takes as long to emulate as three days without.
 _BIAS_HOURS = 2
 _SUPPLY_V = 1000
@@ -85,7 +85,7 @@ def _collect(board: "Board", store_path: Path) -> dict:
         "dvop_percent": status["dvop_percent"],
         "records": synced.total_records,
         "bias_hours": round(truth.bias_hours, 1),
-        "true_loss_percent": round(truth.stc_loss_percent, 2),
+        "true_loss_percent": round(truth.end_module_loss_percent, 2),
         "simulated": True,
     }
 
@@ -133,7 +133,7 @@ def _print_verdicts(nodes: list[dict]) -> None:
         )
         for node in nodes
     ]
-    print_table(rows, ("simulated node", "verdict", "alarm", "cleared", "bias", "true loss now"))
+    print_table(rows, ("simulated node", "verdict", "alarm", "cleared", "bias", "true module loss"))
 
 
 def command(
